@@ -1,0 +1,157 @@
+"""Vector exp, sin and cos, within one ulp and independent of the platform's libm."""
+
+import math
+from collections.abc import Sequence
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from testfuncs.compiler.lanes import DOUBLE, INT, Lanes, helper_function
+
+# Adding this rounds to an integer and leaves that integer in the low bits of the sum.
+_ROUNDER = 1.5 * 2.0**52
+_LN2, _LN2_REST = 0.6931471805599453, 2.3190468138462996e-17
+_HALF_PI, _HALF_PI_REST = math.pi / 2, 6.123233995736766e-17
+_TWO_OVER_PI_SCALE = 1216
+_TWO_OVER_PI = int(  # floor(2/pi * 2^1216)
+    "a2f9836e4e441529fc2757d1f534ddc0db6295993c439041fe5163abdebbc561b7246e3a424dd2e006492eea09d1921c"
+    "fe1deb1cb129a73ee88235f52ebb4484e99c7026b45f7e413991d639835339f49c845f8bbdf9283b1ff897ffde05980f"
+    "ef2f118b5a0a6d1f6d367ecf27cb09b74f463f669e5fea2d7527bac7ebe5f17b3d0739f78a5292ea6bfb5fb11f8d5d08"
+    "56033046fc7b6bab",
+    16,
+)
+
+# Chebyshev fits (mpmath.chebyfit), highest power first.
+_EXP = (  # (exp(r) - 1 - r) / r^2 for |r| <= ln(2)/2
+    2.510038549551032e-08,
+    2.7620088445409746e-07,
+    2.7557268459997064e-06,
+    2.4801521295954376e-05,
+    0.00019841269863053618,
+    0.0013888888917213717,
+    0.008333333333330062,
+    0.04166666666662413,
+    0.16666666666666669,
+    0.5000000000000001,
+)
+_SIN = (  # (sin(r) - r) / r^3 in r^2, for |r| <= pi/4
+    1.59175674789068e-10,
+    -2.505112403138208e-08,
+    2.7557316064986773e-06,
+    -0.00019841269836686008,
+    0.008333333333330901,
+    -0.16666666666666666,
+)
+_COS = (  # (cos(r) - 1 + r^2/2) / r^4 in r^2, for |r| <= pi/4
+    -1.1382280957702632e-11,
+    2.0876141380294955e-09,
+    -2.7557317248229367e-07,
+    2.480158729872029e-05,
+    -0.0013888888888887367,
+    0.041666666666666664,
+)
+
+
+def _polynomial(z: Lanes, coefficients: Sequence[float]) -> Lanes:
+    result = z.like(coefficients[0])
+    for coefficient in coefficients[1:]:
+        result = result.fma(z, coefficient)
+    return result
+
+
+def exp(x: Lanes) -> Lanes:
+    builder = x.builder
+    x = x.like(710).where(x.compare(">", 710), x)
+    x = x.like(-746).where(x.compare("<", -746), x)
+    rounded = x.fma(1 / _LN2, _ROUNDER)
+    k = rounded - _ROUNDER
+    r = k.fma(-_LN2_REST, k.fma(-_LN2, x))
+    result = _polynomial(r, (*_EXP, 1, 1))
+    # 2^k is applied in two halves, so that overflow and gradual underflow round as they should.
+    half = builder.lshr(rounded.bits(), x.integers(1))
+    for exponent in (half, builder.sub(rounded.bits(), half)):
+        result *= x.from_bits(builder.shl(builder.add(exponent, x.integers(1023)), x.integers(52)))
+    return result
+
+
+def sin_and_cos(x: Lanes) -> tuple[Lanes, Lanes]:
+    builder = x.builder
+    rounded, r, r_rest = _reduce(x)
+    z = r * r
+    one_less_half_z = z.fma(-0.5, 1)
+    sine = r + (r * z).fma(_polynomial(z, _SIN), r_rest * one_less_half_z)
+    rounding_loss = z.fma(-0.5, x.like(1) - one_less_half_z)
+    cosine = one_less_half_z + (z * z).fma(_polynomial(z, _COS), (-r).fma(r_rest, rounding_loss))
+
+    def in_quadrant(quadrant: ir.Value) -> Lanes:
+        odd = builder.trunc(quadrant, ir.VectorType(ir.IntType(1), x.width))
+        sign = builder.shl(builder.and_(quadrant, x.integers(2)), x.integers(62))
+        return x.from_bits(builder.xor(cosine.where(odd, sine).bits(), sign))
+
+    sine_keeping_signed_zero = x.where(x.compare("==", 0), in_quadrant(rounded.bits()))
+    return sine_keeping_signed_zero, in_quadrant(builder.add(rounded.bits(), x.integers(1)))
+
+
+def _reduce(x: Lanes) -> list[Lanes]:
+    """x = k pi/2 + r + r_rest with |r| <= pi/4. Returns k + _ROUNDER, r and r_rest."""
+    builder = x.builder
+    rounded = x.fma(2 / math.pi, _ROUNDER)
+    k = rounded - _ROUNDER
+    coarse = k.fma(-_HALF_PI, x)
+    r = k.fma(-_HALF_PI_REST, coarse)
+    parts = [rounded, r, k.fma(-_HALF_PI_REST, coarse - r)]
+    # Two doubles of pi/2 are too few where r is tiny beside k, which includes every huge x.
+    inexact = r.call("fabs").compare("<", k.call("fabs") * 2.0**-42)
+    inexact_lanes = builder.bitcast(inexact, ir.IntType(x.width))
+    quick_block = builder.block
+    with builder.if_then(cgutils.is_not_null(builder, inexact_lanes), likely=False):
+        slots = [cgutils.alloca_once(builder, x.value.type) for _ in parts]
+        builder.store(x.value, slots[0])
+        pointers = [builder.bitcast(slot, DOUBLE.as_pointer()) for slot in slots]
+        builder.call(_exact_reduction(builder.module), [*pointers, INT(x.width)])
+        mended = [x.holding(builder.load(s)).where(inexact, p) for s, p in zip(slots, parts, strict=True)]
+        slow_block = builder.block
+    merged = []
+    for quick, slow in zip(parts, mended, strict=True):
+        choice = builder.phi(x.value.type)
+        choice.add_incoming(quick.value, quick_block)
+        choice.add_incoming(slow.value, slow_block)
+        merged.append(x.holding(choice))
+    return merged
+
+
+def _exact_reduction(module: ir.Module) -> ir.Function:
+    """Payne and Hanek's reduction for finite |x| > 1/2. It takes x in the place of its first result."""
+    function = helper_function(module, "reduce_exactly", *[DOUBLE.as_pointer()] * 3, INT)
+    if function.blocks:
+        return function
+    builder = ir.IRBuilder(function.append_basic_block())
+    table, window = ir.IntType(1280), ir.IntType(192)
+    with cgutils.for_range(builder, function.args[3]) as loop:
+        places = [builder.gep(pointer, [loop.index]) for pointer in function.args[:3]]
+        bits = builder.bitcast(builder.load(places[0]), INT)
+        exponent = builder.and_(builder.lshr(bits, INT(52)), INT(2047))
+        exponent = builder.select(builder.icmp_signed("<", exponent, INT(1022)), INT(1022), exponent)
+        mantissa = builder.or_(builder.and_(bits, INT(2**52 - 1)), INT(2**52))
+        mantissa = builder.select(builder.icmp_signed("<", bits, INT(0)), builder.neg(mantissa), mantissa)
+        # x = mantissa * 2^(exponent - 1075); `turns` is x * 2/pi modulo 4, with 190 fraction bits.
+        shift = builder.sub(INT(_TWO_OVER_PI_SCALE + 1075 - 190), exponent)
+        digits = builder.trunc(builder.lshr(table(_TWO_OVER_PI), builder.zext(shift, table)), window)
+        turns = builder.mul(digits, builder.sext(mantissa, window))
+        quadrant = builder.trunc(builder.lshr(builder.add(turns, window(2**189)), window(190)), INT)
+        fraction = builder.shl(turns, window(2))
+        pieces = []
+        for position in (1, 2, 3):
+            piece = builder.trunc(builder.ashr(fraction, window(192 - 48 * position)), INT)
+            piece = piece if position == 1 else builder.and_(piece, INT(2**48 - 1))
+            pieces.append(Lanes.of_scalar(builder, builder.sitofp(piece, DOUBLE)) * 2.0 ** (-48 * position))
+        high = pieces[0] + pieces[1]
+        low = (pieces[0] - high) + pieces[1] + pieces[2]
+        product = high * _HALF_PI
+        rest = low.fma(_HALF_PI, high.fma(_HALF_PI_REST, high.fma(_HALF_PI, -product)))
+        r = product + rest
+        rounded = Lanes.of_scalar(builder, builder.sitofp(quadrant, DOUBLE)) + _ROUNDER
+        for result, place in zip((rounded, r, (product - r) + rest), places, strict=True):
+            builder.store(result.lane(0), place)
+    builder.ret_void()
+    return function

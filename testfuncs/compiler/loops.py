@@ -1,0 +1,228 @@
+"""Emits a program as passes over its vectors, LANES terms at a time.
+
+Term k of a sum always goes to partial sum k mod LANES, whatever the CPU's vector width.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from testfuncs.compiler.evaluation import Evaluation
+from testfuncs.compiler.lanes import DOUBLE, INT, Lanes
+from testfuncs.compiler.memory import Buffer
+from testfuncs.compiler.program import Addition, Program, Span
+from testfuncs.formula import Expr, as_expr, i, n
+
+LANES = 16
+
+
+@dataclass
+class Pass:
+    """Sums and additions over one span that do not wait for one another."""
+
+    span: Span
+    sums: list[Expr] = field(default_factory=list)
+    additions: list[Addition] = field(default_factory=list)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        return [total.args[0] for total in self.sums] + [addition.amount for addition in self.additions]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The LANES * stride consecutive elements of a vector that start at index i + offset."""
+
+    vector: str
+    offset: Expr
+
+
+def emit(
+    program: Program, builder: ir.IRBuilder, buffers: dict[str, Buffer], symbols: dict[str, ir.Value]
+) -> ir.Value:
+    """Emits the whole program and returns its result."""
+    kernel = _Kernel(builder, buffers, symbols, unwritten=set(program.outputs))
+    for one_pass in _passes(program):
+        _Loop(kernel, one_pass).emit()
+    for addition in program.additions:
+        if addition.span is None:
+            buffer, position = (
+                kernel.cleared(addition.target.name),
+                kernel.integer(addition.target.args[0] - 1),
+            )
+            buffer.store(position, buffer.load(position, 1) + kernel.scalar(addition.amount))
+    return kernel.scalar(program.result).lane(0)
+
+
+def _sum_depth(expr: Expr) -> int:
+    return (expr.op == "sum") + max(map(_sum_depth, expr.args), default=0)
+
+
+def _passes(program: Program) -> list[Pass]:
+    """A sum is ready after the sums inside it, so passes go in order of depth."""
+    passes: dict[tuple[int, Span], Pass] = {}
+
+    def pass_for(formula: Expr, span: Span) -> Pass:
+        return passes.setdefault((_sum_depth(formula), span), Pass(span))
+
+    formulas = [program.result, *(addition.amount for addition in program.additions)]
+    for total in dict.fromkeys(node for formula in formulas for node in formula.walk() if node.op == "sum"):
+        pass_for(total.args[0], Span.of(total)).sums.append(total)
+    for addition in program.additions:
+        if addition.span is not None:
+            pass_for(addition.amount, addition.span).additions.append(addition)
+    return [passes[key] for key in sorted(passes, key=lambda key: key[0])]
+
+
+class _Kernel:
+    """The state that lasts from pass to pass: vectors, and values that do not move with i."""
+
+    def __init__(
+        self,
+        builder: ir.IRBuilder,
+        buffers: dict[str, Buffer],
+        symbols: dict[str, ir.Value],
+        unwritten: set[str],
+    ) -> None:
+        self.builder, self.buffers, self.unwritten = builder, buffers, unwritten
+        self._symbols = symbols
+        self.scalar = Evaluation(self._leaf)
+
+    def integer(self, expr: Expr) -> ir.Value:
+        return self.builder.fptosi(self.scalar(expr).lane(0), INT)
+
+    def cleared(self, output: str) -> Buffer:
+        if output in self.unwritten:
+            self.unwritten.remove(output)
+            self.buffers[output].clear()
+        return self.buffers[output]
+
+    def _leaf(self, expr: Expr) -> Lanes | None:
+        match expr.op:
+            case "constant":
+                return Lanes.of_scalar(self.builder, DOUBLE(expr.number))
+            case "symbol":
+                return Lanes.of_scalar(self.builder, self._symbols[expr.name])
+            case "element":
+                return self.buffers[expr.name].load(self.integer(expr.args[0] - 1), 1)
+        return None
+
+
+class _Loop:
+    def __init__(self, kernel: _Kernel, work: Pass) -> None:
+        self.kernel, self.builder, self.work = kernel, kernel.builder, work
+        self.stride = work.span.stride
+        self.width = LANES * self.stride
+        self.writes: dict[Window, list[tuple[int, Expr]]] = defaultdict(list)
+        for addition in work.additions:
+            window, phase = self._locate(addition.target)
+            self.writes[window].append((phase, addition.amount))
+        reads = [self._locate(e)[0] for formula in work.formulas for e in formula.moving_elements()]
+        self.offsets = {window: kernel.integer(window.offset) for window in [*reads, *self.writes]}
+        for formula in work.formulas:
+            self._hoist(formula)
+        self.overwritten = self._prepare_outputs()
+        zeros = ir.VectorType(DOUBLE, LANES)(None)
+        self.partial_sums = {total: cgutils.alloca_once_value(self.builder, zeros) for total in work.sums}
+        first = kernel.scalar(work.span.first).pick([0] * LANES)
+        steps = first.holding(zeros.type([float(lane * self.stride) for lane in range(LANES)]))
+        self.indices = cgutils.alloca_once_value(self.builder, (first + steps).value)
+
+    def emit(self) -> None:
+        builder, span = self.builder, self.work.span
+        begin, end = self.kernel.integer(span.first - 1), self.kernel.integer(span.last)
+        with cgutils.for_range_slice(builder, begin, end, INT(self.width)) as (position, _):
+            interior = builder.icmp_signed("<", position, builder.sub(end, INT(self.width - self.stride)))
+            for window, offset in self.offsets.items():
+                last_start = builder.sub(self.kernel.buffers[window.vector].size, INT(self.width))
+                interior = builder.and_(interior, builder.icmp_signed(">=", position, builder.neg(offset)))
+                interior = builder.and_(
+                    interior, builder.icmp_signed("<=", position, builder.sub(last_start, offset))
+                )
+            with builder.if_else(interior, likely=True) as (inside, edge):
+                with inside:
+                    self._emit_block(position, at_edge=False)
+                with edge:
+                    self._emit_block(position, at_edge=True)
+        for total, partial in self.partial_sums.items():
+            self.kernel.scalar.known[total] = Lanes(builder, builder.load(partial)).summed()
+
+    def _emit_block(self, position: ir.Value, at_edge: bool) -> None:
+        builder, kernel = self.builder, self.kernel
+        index = Lanes(builder, builder.load(self.indices))
+        builder.store((index + self.width).value, self.indices)
+
+        def start(window: Window) -> ir.Value:
+            return builder.add(position, self.offsets[window])
+
+        def load(window: Window) -> Lanes:
+            return kernel.buffers[window.vector].load(start(window), self.width, at_edge)
+
+        def leaf(expr: Expr) -> Lanes | None:
+            if not expr.moves:
+                return kernel.scalar(expr).pick([0] * LANES)
+            if expr.op == "element":
+                window, phase = self._locate(expr)
+                return load(window).pick(range(phase, self.width, self.stride))
+            return index if expr == i else None
+
+        evaluate = Evaluation(leaf)
+
+        def terms(formula: Expr) -> Lanes:
+            if not at_edge:
+                return evaluate(formula)
+            return evaluate(formula).where(index.compare("<=", evaluate(self.work.span.last)), 0)
+
+        for total, partial in self.partial_sums.items():
+            builder.store((terms(total.args[0]) + index.holding(builder.load(partial))).value, partial)
+        for window, amounts in self.writes.items():
+            by_phase: dict[int, Lanes] = {}
+            for phase, amount in amounts:
+                by_phase[phase] = by_phase[phase] + terms(amount) if phase in by_phase else terms(amount)
+            values = _interleave([by_phase.get(phase, index.like(0)) for phase in range(self.stride)])
+            if window.vector not in self.overwritten:
+                values += load(window)
+            kernel.buffers[window.vector].store(start(window), values, at_edge)
+
+    def _locate(self, element: Expr) -> tuple[Window, int]:
+        """The window that holds an element, and the element's place within one stride of it."""
+        match element.args[0]:
+            case index if index == i:
+                shift = 0
+            case Expr("+" | "-" as sign, (index, Expr("constant", number=number))) if index == i:
+                shift = int(number if sign == "+" else -number)
+            case Expr("+", (index, offset)) if index == i and self.stride == 1 and not offset.moves:
+                return Window(element.name, offset), 0
+            case _:
+                raise ValueError(
+                    "a moving index must be i plus an offset, a constant one if the stride exceeds 1"
+                )
+        return Window(element.name, as_expr(shift - shift % self.stride)), shift % self.stride
+
+    def _hoist(self, expr: Expr) -> None:
+        if not expr.moves:
+            self.kernel.scalar(expr)
+        elif expr.op != "element":
+            for arg in expr.args:
+                self._hoist(arg)
+
+    def _prepare_outputs(self) -> set[str]:
+        """Clears the outputs that this pass adds to. Returns those it fills whole, which need no clearing."""
+        whole = Span(as_expr(1), n if self.stride == 1 else n - (self.stride - 1), self.stride)
+        overwritten = set()
+        for vector in dict.fromkeys(window.vector for window in self.writes):
+            offsets = [window.offset for window in self.writes if window.vector == vector]
+            if self.work.span == whole and offsets == [as_expr(0)] and vector in self.kernel.unwritten:
+                self.kernel.unwritten.remove(vector)
+                overwritten.add(vector)
+            self.kernel.cleared(vector)
+        return overwritten
+
+
+def _interleave(phases: list[Lanes]) -> Lanes:
+    if len(phases) == 1:
+        return phases[0]
+    even, odd = _interleave(phases[::2]), _interleave(phases[1::2])
+    return even.pick((lane + side * even.width for lane in range(even.width) for side in (0, 1)), odd)
