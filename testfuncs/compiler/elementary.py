@@ -1,7 +1,7 @@
 """Vector exp, sin and cos, within one ulp and independent of the platform's libm."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba.core import cgutils
@@ -59,19 +59,41 @@ def _polynomial(z: Lanes, coefficients: Sequence[float]) -> Lanes:
     return result
 
 
+def _mended(usual: list[Lanes], faulty: ir.Value, careful: Callable[[], list[Lanes]]) -> list[Lanes]:
+    """The usual values, with careful ones in the faulty lanes. Those are computed only if needed."""
+    builder, usual_block = usual[0].builder, usual[0].builder.block
+    any_faulty = cgutils.is_not_null(builder, builder.bitcast(faulty, ir.IntType(usual[0].width)))
+    with builder.if_then(any_faulty, likely=False):
+        mended = [new.where(faulty, old) for new, old in zip(careful(), usual, strict=True)]
+        careful_block = builder.block
+    merged = []
+    for old, new in zip(usual, mended, strict=True):
+        choice = builder.phi(old.value.type)
+        choice.add_incoming(old.value, usual_block)
+        choice.add_incoming(new.value, careful_block)
+        merged.append(old.holding(choice))
+    return merged
+
+
 def exp(x: Lanes) -> Lanes:
+    """exp(x) = 2^k exp(r) with x = k ln(2) + r."""
     builder = x.builder
-    x = x.like(710).where(x.compare(">", 710), x)
-    x = x.like(-746).where(x.compare("<", -746), x)
     rounded = x.fma(1 / _LN2, _ROUNDER)
     k = rounded - _ROUNDER
-    r = k.fma(-_LN2_REST, k.fma(-_LN2, x))
-    result = _polynomial(r, (*_EXP, 1, 1))
-    # 2^k is applied in two halves, so that overflow and gradual underflow round as they should.
-    half = builder.lshr(rounded.bits(), x.integers(1))
-    for exponent in (half, builder.sub(rounded.bits(), half)):
-        result *= x.from_bits(builder.shl(builder.add(exponent, x.integers(1023)), x.integers(52)))
-    return result
+    exp_r = _polynomial(k.fma(-_LN2_REST, k.fma(-_LN2, x)), (*_EXP, 1, 1))
+
+    def times_two_to(value: Lanes, exponent: ir.Value) -> Lanes:
+        return x.from_bits(builder.add(value.bits(), builder.shl(exponent, x.integers(52))))
+
+    def near_the_limits() -> list[Lanes]:
+        # 2^k is applied in two halves, so that overflow and gradual underflow round as they should.
+        half, one = builder.lshr(rounded.bits(), x.integers(1)), x.like(1)
+        result = exp_r * times_two_to(one, half) * times_two_to(one, builder.sub(rounded.bits(), half))
+        result = x.like(math.inf).where(x.compare(">", 710), result)
+        return [x.like(0).where(x.compare("<", -746), result)]
+
+    extreme_or_nan = builder.not_(x.call("fabs").compare("<", 700))
+    return _mended([times_two_to(exp_r, rounded.bits())], extreme_or_nan, near_the_limits)[0]
 
 
 def sin_and_cos(x: Lanes) -> tuple[Lanes, Lanes]:
@@ -99,25 +121,17 @@ def _reduce(x: Lanes) -> list[Lanes]:
     k = rounded - _ROUNDER
     coarse = k.fma(-_HALF_PI, x)
     r = k.fma(-_HALF_PI_REST, coarse)
-    parts = [rounded, r, k.fma(-_HALF_PI_REST, coarse - r)]
-    # Two doubles of pi/2 are too few where r is tiny beside k, which includes every huge x.
-    inexact = r.call("fabs").compare("<", k.call("fabs") * 2.0**-42)
-    inexact_lanes = builder.bitcast(inexact, ir.IntType(x.width))
-    quick_block = builder.block
-    with builder.if_then(cgutils.is_not_null(builder, inexact_lanes), likely=False):
-        slots = [cgutils.alloca_once(builder, x.value.type) for _ in parts]
+
+    def exactly() -> list[Lanes]:
+        slots = [cgutils.alloca_once(builder, x.value.type) for _ in range(3)]
         builder.store(x.value, slots[0])
         pointers = [builder.bitcast(slot, DOUBLE.as_pointer()) for slot in slots]
         builder.call(_exact_reduction(builder.module), [*pointers, INT(x.width)])
-        mended = [x.holding(builder.load(s)).where(inexact, p) for s, p in zip(slots, parts, strict=True)]
-        slow_block = builder.block
-    merged = []
-    for quick, slow in zip(parts, mended, strict=True):
-        choice = builder.phi(x.value.type)
-        choice.add_incoming(quick.value, quick_block)
-        choice.add_incoming(slow.value, slow_block)
-        merged.append(x.holding(choice))
-    return merged
+        return [x.holding(builder.load(slot)) for slot in slots]
+
+    # Two doubles of pi/2 are too few where r is tiny beside k, which includes every huge x.
+    inexact = r.call("fabs").compare("<", k.call("fabs") * 2.0**-42)
+    return _mended([rounded, r, k.fma(-_HALF_PI_REST, coarse - r)], inexact, exactly)
 
 
 def _exact_reduction(module: ir.Module) -> ir.Function:

@@ -110,15 +110,39 @@ class _Kernel:
         return None
 
 
+@dataclass(frozen=True)
+class _Write:
+    """Amounts for one place in each stride of a window.
+
+    Those meant for a few elements ahead are shifted in registers and carried into the next block:
+    overlapping stores and loads would stall the processor.
+    """
+
+    amount: Expr
+    phase: int
+    lanes_ahead: int = 0
+    carry: ir.Value | None = None
+
+    def in_place(self, amounts: Lanes) -> Lanes:
+        if self.carry is None:
+            return amounts
+        earlier = amounts.holding(amounts.builder.load(self.carry))
+        amounts.builder.store(amounts.value, self.carry)
+        return earlier.pick(range(LANES - self.lanes_ahead, 2 * LANES - self.lanes_ahead), amounts)
+
+
 class _Loop:
     def __init__(self, kernel: _Kernel, work: Pass) -> None:
         self.kernel, self.builder, self.work = kernel, kernel.builder, work
         self.stride = work.span.stride
         self.width = LANES * self.stride
-        self.writes: dict[Window, list[tuple[int, Expr]]] = defaultdict(list)
+        # A loop that starts at 1 and ends near n is run to n, so that it can fill its outputs whole.
+        last = work.span.last
+        ends_near_n = last == n or (last.op == "-" and last.args[0] == n and last.args[1].op == "constant")
+        self.is_whole = work.span.first == as_expr(1) and ends_near_n
+        self.writes: dict[Window, list[_Write]] = defaultdict(list)
         for addition in work.additions:
-            window, phase = self._locate(addition.target)
-            self.writes[window].append((phase, addition.amount))
+            self._plan_write(addition)
         reads = [self._locate(e)[0] for formula in work.formulas for e in formula.moving_elements()]
         self.offsets = {window: kernel.integer(window.offset) for window in [*reads, *self.writes]}
         for formula in work.formulas:
@@ -132,9 +156,10 @@ class _Loop:
 
     def emit(self) -> None:
         builder, span = self.builder, self.work.span
-        begin, end = self.kernel.integer(span.first - 1), self.kernel.integer(span.last)
+        begin, last = self.kernel.integer(span.first - 1), self.kernel.integer(span.last)
+        end = self.kernel.integer(n) if self.is_whole else last
         with cgutils.for_range_slice(builder, begin, end, INT(self.width)) as (position, _):
-            interior = builder.icmp_signed("<", position, builder.sub(end, INT(self.width - self.stride)))
+            interior = builder.icmp_signed("<", position, builder.sub(last, INT(self.width - self.stride)))
             for window, offset in self.offsets.items():
                 last_start = builder.sub(self.kernel.buffers[window.vector].size, INT(self.width))
                 interior = builder.and_(interior, builder.icmp_signed(">=", position, builder.neg(offset)))
@@ -177,14 +202,28 @@ class _Loop:
 
         for total, partial in self.partial_sums.items():
             builder.store((terms(total.args[0]) + index.holding(builder.load(partial))).value, partial)
-        for window, amounts in self.writes.items():
+        for window, writes in self.writes.items():
             by_phase: dict[int, Lanes] = {}
-            for phase, amount in amounts:
-                by_phase[phase] = by_phase[phase] + terms(amount) if phase in by_phase else terms(amount)
+            for write in writes:
+                amounts = write.in_place(terms(write.amount))
+                by_phase[write.phase] = (
+                    by_phase[write.phase] + amounts if write.phase in by_phase else amounts
+                )
             values = _interleave([by_phase.get(phase, index.like(0)) for phase in range(self.stride)])
             if window.vector not in self.overwritten:
                 values += load(window)
             kernel.buffers[window.vector].store(start(window), values, at_edge)
+
+    def _plan_write(self, addition: Addition) -> None:
+        window, phase = self._locate(addition.target)
+        lanes_ahead = int(window.offset.number) // self.stride if window.offset.op == "constant" else 0
+        if self.is_whole and 0 < lanes_ahead < LANES:
+            carry = cgutils.alloca_once_value(self.builder, ir.VectorType(DOUBLE, LANES)(None))
+            self.writes[Window(window.vector, as_expr(0))].append(
+                _Write(addition.amount, phase, lanes_ahead, carry)
+            )
+        else:
+            self.writes[window].append(_Write(addition.amount, phase))
 
     def _locate(self, element: Expr) -> tuple[Window, int]:
         """The window that holds an element, and the element's place within one stride of it."""
@@ -210,11 +249,10 @@ class _Loop:
 
     def _prepare_outputs(self) -> set[str]:
         """Clears the outputs that this pass adds to. Returns those it fills whole, which need no clearing."""
-        whole = Span(as_expr(1), n if self.stride == 1 else n - (self.stride - 1), self.stride)
         overwritten = set()
         for vector in dict.fromkeys(window.vector for window in self.writes):
             offsets = [window.offset for window in self.writes if window.vector == vector]
-            if self.work.span == whole and offsets == [as_expr(0)] and vector in self.kernel.unwritten:
+            if self.is_whole and offsets == [as_expr(0)] and vector in self.kernel.unwritten:
                 self.kernel.unwritten.remove(vector)
                 overwritten.add(vector)
             self.kernel.cleared(vector)

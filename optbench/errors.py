@@ -1,0 +1,13 @@
+"""The errors that reach a user as a message, without a traceback."""
+
+
+class OptbenchError(Exception):
+    """Work could not be finished; whatever was stored before stays."""
+
+    exit_code = 1
+
+
+class InputError(OptbenchError, ValueError):
+    """A config, file or argument cannot be used."""
+
+    exit_code = 2

@@ -1,0 +1,65 @@
+"""The two classes that a method extends."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from pydantic import Field
+
+from optbench.methods.linesearch import Armijo, LineSearch
+from optbench.methods.parameters import Parameters
+from optbench.methods.rules import Stop
+from optbench.methods.run import Point, Run
+from optbench.status import Status
+from testfuncs.function import Vector
+
+Step = tuple[Vector, float]  # (d, t): go to x + t d
+Advance = Callable[[Step | Point], None]
+
+
+class Solver(Parameters):
+    """Anything that the loop can run."""
+
+    def drive(self, run: Run, advance: Advance) -> None:
+        """Calls `advance` once per iteration. It raises when the run is over."""
+        raise NotImplementedError
+
+    def required_modules(self) -> tuple[str, ...]:
+        return ()
+
+
+class Method(Solver):
+    """A method that chooses its own directions. It keeps its state in the local variables of `steps`."""
+
+    line_search: LineSearch = Armijo()
+
+    def steps(self, run: Run) -> Iterator[Step]:
+        """Yields pairs (d, t) without end. After each, `run` is at x + t d."""
+        raise NotImplementedError(f"{type(self).__name__} must define steps(self, run)")
+
+    def drive(self, run: Run, advance: Advance) -> None:
+        for step in self.steps(run):
+            advance(step)
+
+    def required_modules(self) -> tuple[str, ...]:
+        return self.line_search.required_modules
+
+
+class StepRule(Method):
+    """A method that steps to x - phi g."""
+
+    safeguard: bool = Field(False, description="shrink the step really taken until it passes Armijo's test")
+
+    def length(self, run: Run) -> float:
+        """phi"""
+        raise NotImplementedError(f"{type(self).__name__} must define length(self, run)")
+
+    def steps(self, run: Run) -> Iterator[Step]:
+        guard = self.line_search if type(self.line_search) is Armijo else Armijo()
+        while True:
+            t = -float(self.length(run))
+            if self.safeguard:
+                if not t < 0:
+                    raise Stop(Status.LINE_SEARCH_FAILED, "the step length is not positive")
+                t = guard.backtrack(run, run.trial, run.g, float(run.g_squared), t, accept_nan=False)
+            yield run.g, t

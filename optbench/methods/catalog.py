@@ -1,0 +1,124 @@
+"""The built-in methods, and how a name and loose parameters become a method."""
+
+from collections.abc import Mapping
+from importlib.util import find_spec
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from optbench.errors import InputError
+from optbench.methods.accelerated import ADSS, HSM, SM, TADSS
+from optbench.methods.barzilai_borwein import BB, BB2
+from optbench.methods.base import Method, Solver
+from optbench.methods.conjugate import DaiYuan, FletcherReeves, HestenesStiefel, PolakRibierePlus
+from optbench.methods.double_direction import ADD, HADD, NADD
+from optbench.methods.gradient import AGD, GD
+from optbench.methods.linesearch import LINE_SEARCHES, LineSearch
+from optbench.methods.outside import LBFGSB, CGDescent, ScipyCG
+from optbench.methods.parameters import Parameters
+from optbench.methods.steepest import SD, SDAitken
+from testfuncs.naming import normalized, unknown
+
+BUILT_IN: tuple[type[Solver], ...] = (
+    *(SM, HSM, ADSS, TADSS, ADD, NADD, HADD, GD, AGD, SD, SDAitken),
+    *(BB, BB2, FletcherReeves, PolakRibierePlus, HestenesStiefel, DaiYuan, LBFGSB, ScipyCG, CGDescent),
+)
+_ALIASES: dict[str, type[Solver]] = {
+    "BB1": BB,
+    "FR": FletcherReeves,
+    "PRP+": PolakRibierePlus,
+    "HS": HestenesStiefel,
+    "DY": DaiYuan,
+    "LBFGS": LBFGSB,
+    "CG": ScipyCG,
+}
+_P = TypeVar("_P", bound=Parameters)
+_T = TypeVar("_T")
+
+
+class ParameterError(InputError):
+    def __init__(self, message: str, parameter: str | None = None) -> None:
+        super().__init__(message)
+        self.parameter = parameter
+
+
+def _look_up(name: str, known: Mapping[str, _T]) -> _T | None:
+    return next((item for spelling, item in known.items() if normalized(spelling) == normalized(name)), None)
+
+
+def built_in(name: str) -> type[Solver] | None:
+    return _look_up(name, {kind.name: kind for kind in BUILT_IN})
+
+
+def method_class(name: str, plugged_in: Mapping[str, type[Solver]] | None = None) -> type[Solver]:
+    known = {kind.name: kind for kind in BUILT_IN} | dict(plugged_in or {})
+    if kind := _look_up(name, known) or _look_up(name, _ALIASES):
+        return kind
+    raise InputError(unknown("method", name, known))
+
+
+def build_method(kind: type[Solver], given: Mapping[str, Any]) -> Solver:
+    """The line search's parameters may stand beside the method's own: {line_search: wolfe, sigma: 0.01}."""
+    own = {field: given[key] for key in given if (field := _field_named(kind, key))}
+    others = {key: value for key, value in given.items() if not _field_named(kind, key)}
+    if issubclass(kind, Method):
+        default = kind.model_fields["line_search"].get_default(call_default_factory=True)
+        own["line_search"] = _build_line_search(kind, own.get("line_search", default), default, others)
+    elif others:
+        raise _unknown_parameter(kind.name, next(iter(others)), list(kind.model_fields))
+    method = _construct(kind, kind.name, own)
+    for module in method.required_modules():
+        if not find_spec(package := module.partition(".")[0]):
+            raise ParameterError(f"{kind.name} needs the package {package}: pip install {package}")
+    return method
+
+
+def parameters_of(method: Solver) -> dict[str, Any]:
+    """Every setting, in the flat form that `build_method` takes."""
+    settings = method.model_dump(mode="json", exclude={"line_search"})
+    if not isinstance(method, Method):
+        return settings
+    search = method.line_search.model_dump(mode="json")
+    if search.keys() & settings.keys():
+        return settings | {"line_search": {"name": method.line_search.name, **search}}
+    return settings | {"line_search": method.line_search.name} | search
+
+
+def _build_line_search(
+    owner: type[Solver], choice: Any, default: LineSearch, settings: dict[str, Any]
+) -> LineSearch:
+    if isinstance(choice, Mapping):
+        settings = {**choice, **settings}
+        choice = settings.pop("name", default)
+    if not isinstance(choice, LineSearch):
+        known = LINE_SEARCHES | {default.name: type(default)}
+        if not (named := _look_up(str(choice), known)):
+            raise ParameterError(unknown("line search", str(choice), known), "line_search")
+        choice = default if type(default) is named else named()
+    kind, values = type(choice), choice.model_dump()
+    for key, value in settings.items():
+        if not (field := _field_named(kind, key)):
+            raise _unknown_parameter(owner.name, key, [*owner.model_fields, *kind.model_fields])
+        values[field] = value
+    return _construct(kind, owner.name, values)
+
+
+def _field_named(kind: type[Parameters], key: str) -> str | None:
+    return key if key in kind.model_fields else _look_up(key, {field: field for field in kind.model_fields})
+
+
+def _unknown_parameter(owner: str, key: str, known: list[str]) -> ParameterError:
+    return ParameterError(f"{owner}: {unknown('parameter', key, known)}", key)
+
+
+def _construct(kind: type[_P], owner: str, values: dict[str, Any]) -> _P:
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if not fault["loc"]:
+            raise ParameterError(f"{owner}: {cause}") from None
+        field = str(fault["loc"][0])
+        detail = "must be given" if fault["type"] == "missing" else f"{cause} (got {fault['input']})"
+        raise ParameterError(f"{owner}: {field} {detail}", field) from None

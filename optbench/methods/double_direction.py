@@ -1,0 +1,79 @@
+"""Methods that step along the curve t d + t^2 d2."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from optbench.methods.base import Method, Step
+from optbench.methods.linesearch import Armijo
+from optbench.methods.run import Run
+from testfuncs.function import Vector
+
+
+class ADD(Method):
+    """Accelerated double direction (Petrović, Stanimirović 2014)."""
+
+    search: Literal["curve", "first-direction"] = Field("curve", description="along what t is searched")
+    second_direction: Literal["scaled", "gradient"] = Field("scaled", description="d2 = -g/gamma, or -g")
+    memory: int = Field(0, ge=0, le=100, description="m of the multistep sum of earlier d2; below 2, none")
+
+    @model_validator(mode="after")
+    def _require_backtracking(self) -> Self:
+        if self.search == "curve" and not isinstance(self.line_search, Armijo):
+            raise ValueError("a curve search backtracks: use armijo or grippo, or search: first-direction")
+        return self
+
+    def hybrid_factor(self) -> float:
+        return 1.0
+
+    def gamma(self, run: Run) -> float:
+        return run.gamma
+
+    def steps(self, run: Run) -> Iterator[Step]:
+        alpha = self.hybrid_factor()
+        earlier: deque[Vector] = deque(maxlen=max(self.memory - 1, 0))  # newest first
+        first_scale = second_scale = 1.0
+
+        def step(t: float) -> Step:
+            if self.memory < 2 or run.iterations < self.memory:
+                return run.g, -alpha * (t * first_scale + t * t * second_scale)
+            d2 = earlier[-1]
+            for newer in list(earlier)[-2::-1]:
+                d2 = newer + t * d2
+            return run.direction() + t * t * d2, alpha * t
+
+        while True:
+            run.gamma = self.gamma(run)
+            first_scale = float(1 / run.gamma)
+            second_scale = first_scale if self.second_direction == "scaled" else 1.0
+            d = run.direction()
+            slope = float(run.slope(d))
+            if self.search == "curve" and isinstance(self.line_search, Armijo) and math.isfinite(slope):
+                t = self.line_search.backtrack(
+                    run, lambda _, t: run.trial(*step(t)), d, alpha * slope, 1.0, run.follows_papers
+                )
+            else:
+                t = self.line_search(run, d)
+            taken = step(t)
+            if self.memory >= 2:
+                earlier.appendleft(-second_scale * run.g)
+            yield taken
+
+
+class NADD(ADD):
+    """ADD without acceleration: gamma stays 1 (Petrović, Stanimirović 2014)."""
+
+    def gamma(self, run: Run) -> float:
+        return 1.0
+
+
+class HADD(ADD):
+    """Hybrid ADD (Petrović, Stanimirović, Kontrec, Mladenović 2018)."""
+
+    alpha: float = Field(1.1, ge=1, lt=2, description="the hybrid factor")
+
+    def hybrid_factor(self) -> float:
+        return self.alpha

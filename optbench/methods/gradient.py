@@ -1,0 +1,22 @@
+"""Gradient descent, plain and with Andrei's acceleration."""
+
+from optbench.methods.base import StepRule
+from optbench.methods.run import Run
+
+
+class GD(StepRule):
+    """Gradient descent with backtracking."""
+
+    def length(self, run: Run) -> float:
+        run.gamma = 1
+        return self.line_search(run, run.direction())
+
+
+class AGD(GD):
+    """Accelerated gradient descent (Andrei 2006)."""
+
+    def length(self, run: Run) -> float:
+        t = super().length(run)
+        y = run.evaluate(run.along(run.g, -t)).g - run.g
+        y_dot_g = run.dot(y, run.g)
+        return t * (run.g_squared / -y_dot_g if y_dot_g < 0 else 1)

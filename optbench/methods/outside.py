@@ -1,0 +1,127 @@
+"""Solvers of other libraries, under optbench's counter and stopping tests.
+
+Their own tests use other norms and stop early, so they are switched off.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from optbench.methods.base import Advance, Solver
+from optbench.methods.rules import Stop
+from optbench.methods.run import Run
+from optbench.status import Status
+from testfuncs.function import Vector
+
+_NO_LIMIT = 2**31 - 1
+
+
+class _Bridge:
+    """Serves a solver's calls from the run, and reports its iterates without evaluating them again."""
+
+    def __init__(self, run: Run, advance: Advance) -> None:
+        self._run, self._advance, self._latest = run, advance, run.point
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        self._evaluate(x)
+        return self._latest.f, self._latest.g.copy()
+
+    def reached(self, x: Vector) -> None:
+        self._evaluate(x)
+        self._advance(self._latest)
+
+    def _evaluate(self, x: Vector) -> None:
+        if not np.array_equal(x, self._latest.x):
+            self._latest = self._run.evaluate(x.copy())  # solvers overwrite x in place
+
+
+class _ScipySolver(Solver):
+    def arguments(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def required_modules(self) -> tuple[str, ...]:
+        return ("scipy.optimize",)
+
+    def drive(self, run: Run, advance: Advance) -> None:
+        from scipy.optimize import minimize
+
+        bridge = _Bridge(run, advance)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            result = minimize(
+                bridge.value_and_gradient, run.x.copy(), jac=True, callback=bridge.reached, **self.arguments()
+            )
+        raise Stop(Status.STALLED, f"SciPy stopped: {result.message}")
+
+
+class LBFGSB(_ScipySolver):
+    """SciPy's L-BFGS-B."""
+
+    name = "L-BFGS-B"
+    memory: int = Field(10, ge=1, le=100, description="how many correction pairs are kept")
+
+    def arguments(self) -> dict[str, Any]:
+        options = {"maxcor": self.memory, "ftol": 0, "gtol": 0, "maxiter": _NO_LIMIT, "maxfun": _NO_LIMIT}
+        return {"method": "L-BFGS-B", "options": options}
+
+
+class ScipyCG(_ScipySolver):
+    """SciPy's nonlinear conjugate gradients."""
+
+    name = "SCIPY-CG"
+
+    def arguments(self) -> dict[str, Any]:
+        return {"method": "CG", "options": {"gtol": 0, "maxiter": _NO_LIMIT}}
+
+
+class CGDescent(Solver):
+    """Hager and Zhang's CG_DESCENT, through the optional pycgdescent."""
+
+    name = "CG_DESCENT"
+    memory: int = Field(
+        11, ge=0, le=100, description="vectors kept: 0 for the original method, else 3 or more"
+    )
+
+    @field_validator("memory")
+    @classmethod
+    def _require_usable_memory(cls, memory: int) -> int:
+        if memory in (1, 2):
+            raise ValueError("must be 0, or 3 or more")
+        return memory
+
+    def required_modules(self) -> tuple[str, ...]:
+        return ("pycgdescent",)
+
+    def drive(self, run: Run, advance: Advance) -> None:
+        import pycgdescent
+
+        bridge = _Bridge(run, advance)
+
+        def fill_gradient(g: Vector, x: Vector) -> float:
+            f, g[:] = bridge.value_and_gradient(x)
+            return f
+
+        def only_gradient(g: Vector, x: Vector) -> None:
+            fill_gradient(g, x)
+
+        def reached(info: Any) -> int:
+            if info.it > 0:  # it also reports the start point
+                bridge.reached(info.x)
+            return 1
+
+        options = pycgdescent.OptimizeOptions(memory=self.memory, PrintLevel=0, StopRule=True, StopFac=0.0)
+        result = pycgdescent.minimize(
+            run.value,
+            run.x.copy(),
+            jac=only_gradient,
+            funjac=fill_gradient,
+            tol=0.0,
+            options=options,
+            callback=reached,
+            # Its own workspace would leak when the loop ends the run by raising.
+            work=pycgdescent.allocate_work_for(options, len(run.x)),
+        )
+        if not np.array_equal(result.x, run.x):
+            bridge.reached(result.x)
+        raise Stop(Status.STALLED, f"CG_DESCENT stopped: {result.message}")

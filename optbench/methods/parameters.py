@@ -1,0 +1,32 @@
+"""The common ground of methods and line searches."""
+
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+
+
+class Parameters(BaseModel):
+    """Annotated class attributes are parameters: checked at construction and settable from a config."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    name: ClassVar[str]  # by default the name of the class
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.name = cls.__dict__.get("name", cls.__name__)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _ignore_case_of_choices(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        settled = dict(given)
+        for key, field in cls.model_fields.items():
+            if isinstance(text := given.get(key), str):
+                choices = (c for c in getattr(field.annotation, "__args__", ()) if isinstance(c, str))
+                wanted = text.casefold().replace("_", "-").replace(" ", "-")
+                settled[key] = next((c for c in choices if c.casefold().replace("_", "-") == wanted), text)
+        return settled

@@ -1,0 +1,61 @@
+"""Steepest descent, plain and with Aitken's extrapolation."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from optbench.methods.base import Method, Step
+from optbench.methods.linesearch import Exact, LineSearch
+from optbench.methods.run import Run
+from testfuncs.function import Vector
+
+
+class SD(Method):
+    """Steepest descent with an exact line search."""
+
+    line_search: LineSearch = Exact()
+
+    def steps(self, run: Run) -> Iterator[Step]:
+        lengths = deque([1.0], maxlen=2)
+        while True:
+            # Lengths alternate between short and long. Bracketing from the short one finds the nearest
+            # minimum. A search that cannot lengthen its first guess starts at 1.
+            first = min(lengths) if isinstance(self.line_search, Exact) else 1.0
+            d = -run.g
+            t = self.line_search(run, d, first)
+            lengths.append(t or 1.0)
+            yield d, t
+
+
+def delta_squared(first: Vector, second: Vector, third: Vector) -> Vector:
+    """Aitken's extrapolation of each component; the latest value where its denominator vanishes."""
+    denominator = third - 2 * second + first
+    return np.where(denominator == 0, third, first - (second - first) ** 2 / denominator)
+
+
+class SDAitken(SD):
+    """Steepest descent with Aitken's delta-squared steps (Ali 2009)."""
+
+    name = "SD-AITKEN"
+    variant: Literal["restarted", "printed"] = Field(
+        "restarted",
+        description="extrapolate after every four steps, or only extrapolate after the first three",
+    )
+
+    def steps(self, run: Run) -> Iterator[Step]:
+        descent = super().steps(run)
+        while True:
+            iterates = [run.x]
+            for _ in range(3 if self.variant == "printed" else 4):
+                yield next(descent)
+                iterates.append(run.x)
+            while self.variant == "printed":
+                yield delta_squared(*iterates[-3:]) - run.x, 1.0
+                iterates = [*iterates[-2:], run.x]
+            # Steepest descent zigzags: it is every second iterate that converges linearly.
+            jump = delta_squared(*iterates[::2]) - run.x
+            if run.trial(jump, 1.0) < run.f:
+                yield jump, 1.0
