@@ -1,10 +1,11 @@
 """The two-point step sizes of Barzilai and Borwein (1988), with a nonmonotone search."""
 
+from collections.abc import Iterator
+
 from optbench.methods.base import Method, Step
 from optbench.methods.linesearch import Grippo, LineSearch
 from optbench.methods.run import Run
 from testfuncs.function import Vector
-from collections.abc import Iterator
 
 
 class BB(Method):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from time import perf_counter, process_time
 from dataclasses import dataclass
+from time import perf_counter, process_time
 from typing import TYPE_CHECKING
 
 import numpy as np

@@ -1,0 +1,7 @@
+description: Tables 1 to 4 of accelerated-factors
+protocol: papers
+methods: [ADSS, SM]
+functions: accelerated-factors
+time_limit: 10
+stop: {max_iterations: 1e9}
+tables: {layout: per-metric}

@@ -1,0 +1,5 @@
+description: Tables 1 and 2 of tadss-2015
+protocol: papers
+methods: [TADSS, ADSS]
+functions: tadss-2015-table1
+time_limit: 10

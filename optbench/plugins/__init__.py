@@ -1,0 +1,1 @@
+"""Users' own methods and functions, loaded from Python files."""

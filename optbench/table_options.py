@@ -1,0 +1,33 @@
+"""Which table is asked for, in a config, on the command line or from Python."""
+
+from dataclasses import dataclass
+
+from optbench.errors import InputError
+
+METRIC_TITLES = {
+    "iterations": "Number of iterations",
+    "cpu_seconds": "CPU time",
+    "evaluations": "Number of function evaluations",
+    "gradient_evaluations": "Number of gradient evaluations",
+}
+PAPER_METRICS = ("iterations", "cpu_seconds", "evaluations")
+LAYOUTS = ("combined", "per-metric", "fewest", "noi-nof")
+FORMATS = ("text", "markdown", "latex", "csv")
+
+
+def metric_named(name: str) -> str:
+    from testfuncs.naming import normalized, unknown
+
+    known = {"cpu": "cpu_seconds", "time": "cpu_seconds", "cputime": "cpu_seconds"}
+    known |= {normalized(metric): metric for metric in METRIC_TITLES}
+    if normalized(name) not in known:
+        raise InputError(unknown("metric", name, METRIC_TITLES))
+    return known[normalized(name)]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    compare: tuple[str, ...] = ()  # none: every method
+    metrics: tuple[str, ...] = ()  # none: the layout's own
+    layout: str = "combined"
+    by_dimension: bool = False
