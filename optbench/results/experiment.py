@@ -1,0 +1,97 @@
+"""Reads an experiment's folder."""
+
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from optbench.errors import InputError
+from optbench.results.history import History, RunId
+from optbench.results.journal import read_journal
+from optbench.results.manifest import MANIFEST, Manifest, read_manifest
+from optbench.results.record import Record, is_record
+
+_log = logging.getLogger(__name__)
+RESULTS_ROOT = Path("results")
+RUNS, TRACES = "runs.jsonl", "traces.jsonl"
+Trace = list[tuple[float, float, float]]  # evaluations, f, gradient norm
+
+
+def _is_trace(line: Any) -> bool:
+    try:
+        samples = [[float(value) for value in sample] for sample in line["trace"]]
+        return type(line["key"]) is str and type(line["n"]) is int and all(len(s) == 3 for s in samples)
+    except (KeyError, TypeError, ValueError):
+        return False
+
+
+@dataclass
+class Experiment:
+    folder: Path
+    manifest: Manifest
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str]) -> "Experiment":
+        return cls(Path(folder), read_manifest(Path(folder)))
+
+    @cached_property
+    def stored(self) -> list[Record]:
+        """Every line of runs.jsonl, those of earlier configs included."""
+        return read_journal(self.folder / RUNS, is_record)
+
+    @cached_property
+    def records(self) -> list[Record]:
+        """One record for each run of the present config, then the imported runs."""
+        history, manifest = History(self.stored), self.manifest
+        dimensions, time_limit = manifest.dimensions, manifest.time_limit
+        planned = [
+            record
+            for method, method_key in manifest.method_keys.items()
+            for function, function_key in manifest.function_keys.items()
+            for record in history.series(
+                method, function, method_key + function_key, dimensions[function], time_limit
+            )
+        ]
+        imported = {(r["method"], r["function"], r["n"]): r for r in self.stored if r.get("imported")}
+        return [*planned, *imported.values()]
+
+    @cached_property
+    def traces(self) -> dict[RunId, Trace]:
+        return {
+            (line["key"], line["n"]): [(float(k), float(f), float(norm)) for k, f, norm in line["trace"]]
+            for line in read_journal(self.folder / TRACES, _is_trace)
+        }
+
+    def has_methods(self, labels: Sequence[str]) -> bool:
+        missing = {label.casefold() for label in labels} - {
+            label.casefold() for label in self.manifest.method_keys
+        }
+        return not missing or missing <= {r["method"].casefold() for r in self.stored if r.get("imported")}
+
+
+def experiments_in(root: Path) -> Iterator[Experiment]:
+    """The readable experiments in the folders under root, the most recent first."""
+    for path in sorted(root.glob(f"*/{MANIFEST}"), key=lambda path: path.stat().st_mtime_ns, reverse=True):
+        try:
+            yield Experiment.open(path.parent)
+        except InputError as error:
+            _log.warning("passed over: %s", error)
+
+
+def most_recent(methods: Sequence[str] = ()) -> Experiment:
+    """The latest experiment under ./results that has these methods."""
+    seen = []
+    for experiment in experiments_in(RESULTS_ROOT):
+        if experiment.has_methods(methods):
+            return experiment
+        seen.append(
+            f"{experiment.folder} has {', '.join(list(experiment.manifest.method_keys)[:12]) or 'imported runs'}"
+        )
+    if not seen:
+        raise InputError(
+            "no experiment under ./results; start with `optbench run CONFIG`, or give --results DIR"
+        )
+    raise InputError(f"no experiment under ./results has {' and '.join(methods)}: {'; '.join(seen[:5])}")

@@ -1,0 +1,61 @@
+"""Decides what stored records say about a run under the t_e now in force."""
+
+from collections.abc import Iterable, Iterator
+
+from optbench.results.record import Record, new_record
+from optbench.status import Status
+
+RunId = tuple[str, int]  # the method's and the function's key joined, and n
+
+
+class History:
+    def __init__(self, records: Iterable[Record] = ()) -> None:
+        self._finished: dict[RunId, Record] = {}
+        self._longest_cut: dict[RunId, Record] = {}
+        self._failed: dict[RunId, Record] = {}
+        for record in records:
+            self.add(record)
+
+    def add(self, record: Record) -> None:
+        """Where two records of a run contradict each other, the later one holds."""
+        if "key" not in record or record["status"] == "skipped":
+            return
+        run = (record["key"], record["n"])
+        if record["status"] == "error":
+            self._failed[run] = record
+            self._finished.pop(run, None)
+        elif record["status"] == "time_limit":
+            limit = record.get("time_limit", 0)
+            if limit >= self._longest_cut.get(run, {}).get("time_limit", 0):
+                self._longest_cut[run] = record
+            if run in self._finished and (self._finished[run]["cpu_seconds"] or 0) < limit:
+                del self._finished[run]
+        else:
+            self._finished[run] = record
+
+    def result(self, run: RunId, time_limit: float) -> Record | None:
+        """None if the run has to be done, or done again with more time."""
+        if finished := self._finished.get(run):
+            if (finished["cpu_seconds"] or 0) <= time_limit:
+                return finished
+            kept = {key: finished[key] for key in ("cpu_seconds", "key", "cpu", "build") if key in finished}
+            return new_record("", "", run[1], Status.TIME_LIMIT, time_limit=time_limit, **kept)
+        if (cut := self._longest_cut.get(run)) and cut.get("time_limit", 0) >= time_limit:
+            return cut
+        return self._failed.get(run)
+
+    def series(
+        self, method: str, function: str, key: str, dimensions: Iterable[int], time_limit: float
+    ) -> Iterator[Record]:
+        """A record for each dimension, looked up when it is asked for. Those past a cut are skipped."""
+        was_cut = False
+        for n in dimensions:
+            record = None if was_cut else self.result((key, n), time_limit)
+            if record is None:
+                record = new_record(
+                    method, function, n, Status.SKIPPED if was_cut else Status.PENDING, key=key
+                )
+            elif record["method"] != method or record["function"] != function:
+                record = record | {"method": method, "function": function}
+            yield record
+            was_cut = was_cut or (self.result((key, n), time_limit) or record)["status"] == "time_limit"

@@ -1,0 +1,77 @@
+"""An append-only file of JSON lines that survives a kill or a full disk."""
+
+import json
+import logging
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from optbench.results.record import Record, encode
+from optbench.textfile import cannot_write, decode, read_bytes, read_text, write_whole
+
+_log = logging.getLogger(__name__)
+
+
+def _parsed(line: str) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+
+
+def read_journal(path: Path, is_valid: Callable[[Any], bool]) -> list[Record]:
+    """A torn last line is passed over silently, since a writer may be at it; other damage is reported."""
+    if not path.exists():
+        return []
+    lines, entries, damaged = read_text(path).split("\n"), [], []
+    for number, line in enumerate(lines, 1):
+        if is_valid(entry := _parsed(line)):
+            entries.append(entry)
+        elif line.strip() and (number < len(lines) or entry is not None):
+            damaged.append(number)
+    if damaged:
+        more = f" and {len(damaged) - 1} more" * (len(damaged) > 1)
+        _log.warning("%s:%d: this line%s cannot be read and is left out", path, damaged[0], more)
+    return entries
+
+
+class Journal:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._mend()
+            self._file = path.open("ab", buffering=0)
+        except OSError as error:
+            raise cannot_write(path, error) from None
+
+    def append(self, *entries: Record) -> None:
+        data, size = b"".join(map(encode, entries)), self._file.seek(0, os.SEEK_END)
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        except OSError as error:
+            with suppress(OSError):
+                self._file.truncate(size)
+            fault = cannot_write(self._path, error)
+            raise type(fault)(
+                f"{fault}; the runs stored so far are kept, and the same command resumes"
+            ) from None
+
+    def close(self) -> None:
+        with self._file, suppress(OSError):
+            os.fsync(self._file.fileno())
+
+    def _mend(self) -> None:
+        """Makes the file UTF-8 that ends in a whole line."""
+        data = read_bytes(self._path) if self._path.exists() else b""
+        if not data.isascii() or b"\0" in data[:200] or b"\r" in data:
+            data = decode(data, self._path).encode()
+            write_whole(self._path, data)
+        last_line = data[data.rfind(b"\n") + 1 :]
+        if last_line and _parsed(last_line.decode()) is None:
+            os.truncate(self._path, len(data) - len(last_line))
+        elif last_line:
+            with self._path.open("ab") as file:
+                file.write(b"\n")

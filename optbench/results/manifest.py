@@ -1,0 +1,128 @@
+"""manifest.json: which runs an experiment consists of, and what produced them."""
+
+from __future__ import annotations
+
+import json
+import os
+import platform
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from optbench import provenance
+from optbench.errors import InputError
+from optbench.table_options import LAYOUTS, METRIC_TITLES, TableOptions
+from optbench.textfile import read_text, write_whole
+from optbench.version import __version__
+
+if TYPE_CHECKING:
+    from optbench.study import Study
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+
+
+@dataclass
+class Manifest:
+    name: str
+    format_version: int = FORMAT_VERSION
+    source: str | None = None
+    config: dict[str, Any] = field(default_factory=dict)  # empty if all runs are imported
+    method_keys: dict[str, str] = field(default_factory=dict)  # by label
+    function_keys: dict[str, str] = field(default_factory=dict)
+    undefined: list[tuple[str, int, str]] = field(default_factory=list)  # function, n, why
+    versions: dict[str, str] = field(default_factory=provenance.versions)
+    cpu: str = field(default_factory=provenance.cpu_name)
+    system: str = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+
+    @classmethod
+    def of(cls, study: Study) -> Manifest:
+        return cls(
+            name=study.name,
+            source=study.source,
+            config=study.as_config(),
+            method_keys={method.label: method.key for method in study.methods},
+            function_keys={function.label: function.key for function in study.functions},
+            undefined=[(f.label, n, why) for f in study.functions for n, why in f.undefined.items()],
+        )
+
+    @property
+    def time_limit(self) -> float:
+        return float(self.config.get("time_limit", "inf"))
+
+    @property
+    def dimensions(self) -> dict[str, list[int]]:
+        """The dimensions that are run, by function label."""
+        undefined = {(function, n) for function, n, _ in self.undefined}
+        return {
+            entry["label"]: [int(n) for n in entry["dimensions"] if (entry["label"], n) not in undefined]
+            for entry in self.config.get("functions", [])
+        }
+
+    @property
+    def tables(self) -> list[TableOptions]:
+        return [
+            TableOptions(tuple(t["compare"]), tuple(t["metrics"]), t["layout"], t["by_dimension"])
+            for t in self.config.get("tables", [])
+        ]
+
+    def write(self, folder: Path) -> None:
+        write_whole(folder / MANIFEST, _compact_json(asdict(self)) + "\n")
+
+
+def _compact_json(value: Any, depth: int = 0) -> str:
+    """A line for each method and function, not for each number."""
+    indent = "\n" + "  " * (depth + 1)
+    if isinstance(value, dict) and value and depth < 2:
+        items = (f"{json.dumps(key)}: {_compact_json(item, depth + 1)}" for key, item in value.items())
+        return "{" + indent + f",{indent}".join(items) + indent[:-2] + "}"
+    if isinstance(value, list) and value:
+        return "[" + indent + f",{indent}".join(map(json.dumps, value)) + indent[:-2] + "]"
+    return json.dumps(value)
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not os.path.isfile(path):
+        cause = (
+            f"has no {MANIFEST}"
+            if os.path.isdir(folder)
+            else "is not a folder"
+            if os.path.exists(folder)
+            else "does not exist"
+        )
+        raise InputError(f"{folder} {cause}; an experiment's folder is made by `optbench run`")
+    text = read_text(path)
+    try:
+        stored = json.loads(text)
+        version = stored["format_version"]
+        if version <= FORMAT_VERSION:
+            manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
+            _require_consistency(manifest)
+            return manifest
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path}: not an optbench manifest, or a damaged one ({error!r})") from None
+    raise InputError(
+        f"{folder} is stored in format version {version}, but optbench {__version__} reads "
+        f"up to version {FORMAT_VERSION}; upgrade optbench"
+    )
+
+
+def _require_consistency(manifest: Manifest) -> None:
+    texts = [
+        manifest.name,
+        *manifest.method_keys.values(),
+        *manifest.function_keys.values(),
+        *manifest.versions.values(),
+    ]
+    if (
+        not all(isinstance(text, str) for text in texts)
+        or manifest.dimensions.keys() != manifest.function_keys.keys()
+    ):
+        raise ValueError("its names and keys do not fit its config")
+    if not manifest.time_limit > 0:
+        raise ValueError("its time limit is not positive")
+    if any(t.layout not in LAYOUTS or not METRIC_TITLES.keys() >= set(t.metrics) for t in manifest.tables):
+        raise ValueError("it names an unknown table layout or metric")

@@ -1,0 +1,50 @@
+"""One run as a line of strict JSON."""
+
+import json
+import math
+from typing import Any
+
+from optbench.status import Status
+
+Record = dict[str, Any]
+COUNTS = ("iterations", "evaluations", "gradient_evaluations")
+REALS = ("cpu_seconds", "f", "grad_norm")
+_STORED_STATUSES = frozenset(Status) - {Status.PENDING}
+_NON_FINITE = ("inf", "-inf", "nan")
+
+
+def new_record(method: str, function: str, n: int, status: str, **details: Any) -> Record:
+    """What was not measured is None; empty texts are left out."""
+    identity = {"method": method, "function": function, "n": n, "status": status, "solved": False}
+    given = {key: strict(value) for key, value in details.items() if value != ""}
+    return identity | dict.fromkeys(COUNTS + REALS) | given
+
+
+def strict(value: Any) -> Any:
+    return repr(float(value)) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def encode(record: Record) -> bytes:
+    return json.dumps(record, allow_nan=False, separators=(",", ":")).encode() + b"\n"
+
+
+def is_record(line: Any) -> bool:
+    try:
+        return (
+            type(line["method"]) is type(line["function"]) is type(line.get("key", "")) is str
+            and type(line["n"]) is int
+            and 0 < line["n"] < 2**63
+            and type(line["solved"]) is bool
+            and line["status"] in _STORED_STATUSES
+            and all(
+                line[key] is None or (type(line[key]) is int and 0 <= line[key] < 2**63) for key in COUNTS
+            )
+            and all(
+                line[key] is None or type(line[key]) in (float, int) or line[key] in _NON_FINITE
+                for key in REALS
+            )
+            and type(line["cpu_seconds"]) is not str
+            and type(line.get("time_limit", 0)) in (float, int)
+        )
+    except (KeyError, TypeError):
+        return False

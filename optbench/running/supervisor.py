@@ -1,0 +1,191 @@
+"""Starts worker processes and ends those that overstay t_e or outgrow their memory.
+
+Ready-made pools do not serve here: they time a task by the wall clock, compilation included, run the
+user's main script again, and cannot start inside a Dask worker.
+"""
+
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from threading import Lock, Thread
+from typing import Any
+
+import psutil
+
+from optbench import provenance
+from optbench.running.tasks import Result, Task
+from optbench.status import Status
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 1.0  # the loop's own check of t_e, which keeps the counts, gets the first chance
+_PREPARATION_SECONDS = 600.0
+_THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "BLIS")
+
+
+class _Stopwatch:
+    """Charges a process its CPU time and its sleep, but not its wait for a busy processor."""
+
+    def __init__(self, process: psutil.Process) -> None:
+        self._process, self._cpu, self._wall = process, sum(process.cpu_times()[:2]), time.monotonic()
+        self._charged = 0.0
+
+    def read(self) -> float:
+        cpu, wall = sum(self._process.cpu_times()[:2]), time.monotonic()
+        used, elapsed = cpu - self._cpu, min(wall - self._wall, 4 * _POLL_SECONDS)  # the machine may suspend
+        # Only Linux tells sleeping from waiting to run.
+        asleep = self._process.status() != psutil.STATUS_RUNNING if psutil.LINUX else used == 0
+        self._charged += max(used, elapsed if asleep else 0)
+        self._cpu, self._wall = cpu, wall
+        return self._charged
+
+
+class _Worker:
+    """A fresh interpreter, never a fork."""
+
+    def __init__(self) -> None:
+        environment = os.environ | {f"{pool}_NUM_THREADS": "1" for pool in _THREAD_POOLS}
+        environment |= {
+            "VECLIB_MAXIMUM_THREADS": "1",
+            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        }
+        self._process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", "optbench.running.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,
+        )
+        self._usage = psutil.Process(self._process.pid)
+        self._lines: SimpleQueue[bytes] = SimpleQueue()
+        Thread(target=self._read_lines, daemon=True).start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def call(self, task: Task, memory_limit: int) -> Result:
+        with suppress(OSError, ValueError):  # a dead worker shows below
+            pickle.dump(pickle.dumps(task), self._process.stdin)
+            self._process.stdin.flush()
+        crash_report, allowed = "", _PREPARATION_SECONDS
+        started = False
+        with suppress(psutil.NoSuchProcess):
+            stopwatch = _Stopwatch(self._usage)
+            while (line := self._next_line()) != b"":
+                if line is None:
+                    if self._usage.memory_info().rss > memory_limit:
+                        return self._abandon(
+                            _error(f"out of memory: the run took more than {memory_limit / 1e9:.2f} GB")
+                        )
+                    if (seconds := stopwatch.read()) > allowed:
+                        return self._abandon(
+                            _overstay(seconds) if started else _error("the run never started")
+                        )
+                elif not line.startswith(b'{"'):
+                    crash_report += line.decode(errors="replace")
+                elif "started" in (message := json.loads(line)):
+                    started, stopwatch, allowed = (
+                        True,
+                        _Stopwatch(self._usage),
+                        task.time_limit + _GRACE_SECONDS,
+                    )
+                elif "result" in message:
+                    return message["result"]
+                else:
+                    failure = _error(message["error"], message["traceback"])
+                    return self._abandon(failure) if message["spent"] else failure
+        return self._abandon(_error(self._cause_of_death(), crash_report))
+
+    def kill(self) -> None:
+        with suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._process.pid, signal.SIGKILL)  # with whatever a plugin started
+            else:
+                self._process.kill()
+        self._process.wait()
+        with suppress(OSError):
+            self._process.stdin.close()
+
+    def _abandon(self, result: Result) -> Result:
+        self.kill()
+        return result
+
+    def _read_lines(self) -> None:
+        with self._process.stdout as replies:
+            for line in replies:
+                if line.endswith(b"\n"):  # else the worker died while writing it
+                    self._lines.put(line)
+        self._lines.put(b"")
+
+    def _next_line(self) -> bytes | None:
+        """None if nothing came in time; empty once the worker is gone."""
+        try:
+            return self._lines.get(timeout=_POLL_SECONDS)
+        except Empty:
+            return None
+
+    def _cause_of_death(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        code = self._process.poll()
+        if code is None or code >= 0:
+            return f"the worker process crashed with exit code {code}"
+        name = signal.Signals(-code).name if -code in set(signal.Signals) else f"signal {-code}"
+        return f"the worker process crashed with {name}" + ", perhaps out of memory" * (name == "SIGKILL")
+
+
+def _error(message: str, traceback: str = "") -> Result:
+    return {"status": Status.ERROR, "message": message, "traceback": traceback}
+
+
+def _overstay(seconds: float) -> Result:
+    return {
+        "status": Status.TIME_LIMIT,
+        "cpu_seconds": round(seconds, 2),
+        "message": "ended from outside: it slept or did not return from a call",
+    }
+
+
+class Supervisor:
+    """Gives each calling thread a worker, and keeps workers for the next call."""
+
+    def __init__(self) -> None:
+        self._lock, self._closed = Lock(), False
+        self._idle: list[_Worker] = []
+        self._busy: set[_Worker] = set()
+
+    def call(self, task: Task, memory_limit: int) -> Result:
+        with self._lock:
+            if self._closed:
+                return _error("the experiment was stopped")
+            self._idle = [worker for worker in self._idle if worker.is_alive]
+            worker = self._idle.pop() if self._idle else _Worker()
+            self._busy.add(worker)
+        try:
+            return worker.call(task, memory_limit) | {
+                "cpu": provenance.cpu_name(),
+                "build": provenance.build(),
+            }
+        finally:
+            with self._lock:
+                self._busy.remove(worker)
+                self._idle.append(worker)
+
+    def dismiss_idle(self) -> None:
+        with self._lock:
+            while self._idle:
+                if (worker := self._idle.pop()).is_alive:
+                    worker.kill()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._busy:
+                worker.kill()
+        self.dismiss_idle()

@@ -1,0 +1,62 @@
+"""The worker process: pickled tasks in on stdin, JSON lines out on stdout."""
+
+import ctypes
+import faulthandler
+import json
+import os
+import pickle
+import signal
+import sys
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any, BinaryIO
+
+_PR_SET_PDEATHSIG = 1
+
+
+def serve() -> None:
+    # The pipes move aside, so that a plugin's print() or input() cannot disturb them.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    faulthandler.enable(replies, all_threads=False)
+    if sys.platform == "linux":
+        # Unlike the end of `requests`, this works while compiled code holds the interpreter.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        with suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")  # out of memory, lose this and not the parent
+    tasks: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_receive, args=(requests, tasks), daemon=True).start()
+
+    def reply(**message: Any) -> None:
+        print(json.dumps(message), file=replies)
+
+    while True:
+        payload = tasks.get()
+        try:
+            work = pickle.loads(payload).prepare()
+            reply(started=True)
+            reply(result=work())
+        except BaseException as error:  # a plugin's sys.exit() too
+            cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+            reply(error=cause[:2000], traceback=_traceback(error), spent=isinstance(error, MemoryError))
+
+
+def _receive(requests: BinaryIO, tasks: SimpleQueue[bytes]) -> None:
+    try:
+        while True:
+            tasks.put(pickle.load(requests))
+    finally:
+        os._exit(0)  # the parent is gone
+
+
+def _traceback(error: BaseException) -> str:
+    return "".join(traceback.format_exception(error, limit=-20))[-20_000:]
+
+
+if __name__ == "__main__":
+    serve()
