@@ -1,0 +1,113 @@
+"""The functions of the package's top level. Each imports what it needs when it is called."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from optbench.errors import InputError
+from optbench.table_options import TableOptions, metric_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from optbench.config.loading import ConfigSource
+    from optbench.methods.base import Solver
+    from optbench.methods.scipy_adapter import Minimizer
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    config: ConfigSource,
+    output: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    force: bool = False,
+    time_limit: float | str | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Runs or resumes an experiment, given as a path, a shipped config's name or a dict. A row per run."""
+    from optbench.conductor import conduct
+    from optbench.config.loading import load_study
+    from optbench.results.experiment import RESULTS_ROOT
+    from optbench.results.frame import as_frame
+
+    study = load_study(config, time_limit)
+    folder = Path(output or RESULTS_ROOT / study.name)
+    return as_frame(conduct(study, folder, workers=workers, scheduler=scheduler, force=force))
+
+
+def load(folder: PathLike) -> pd.DataFrame:
+    """A stored experiment, a row per run. Runs that are still to be done have the status "pending"."""
+    from optbench.results.experiment import Experiment
+    from optbench.results.frame import as_frame
+
+    return as_frame(Experiment.open(folder))
+
+
+def import_runs(
+    file: PathLike, output: PathLike, *, decimal_mark: str | None = None, suffix: str = ""
+) -> pd.DataFrame:
+    """Adds the runs of a CSV file to an experiment, which is made if need be, and returns all its runs."""
+    from optbench.importing.merge import import_into
+    from optbench.results.frame import as_frame
+
+    if decimal_mark not in (None, ".", ","):
+        raise InputError(f"decimal_mark should be '.' or ',', not {decimal_mark!r}")
+    return as_frame(import_into(Path(output), Path(file), decimal_mark, suffix)[0])
+
+
+def table(
+    runs: pd.DataFrame,
+    compare: Sequence[str] = (),
+    *,
+    metric: str | Sequence[str] = (),
+    layout: str | None = None,
+    by_dimension: bool = False,
+    part: str | None = None,
+    format: str = "text",
+    width: int | None = None,
+) -> str:
+    """The counts, the averages and the wins. Naming metrics gives each a table of its own."""
+    from optbench.reporting.formats import render
+    from optbench.reporting.layouts import build_tables, parts_named
+
+    metrics = tuple(map(metric_named, [metric] if isinstance(metric, str) else metric))
+    layout = layout or ("per-metric" if metrics else "combined")
+    if format == "csv" and layout == "per-metric":
+        layout = "combined"  # a CSV file holds one table
+    methods = (compare,) if isinstance(compare, str) else tuple(compare)
+    return render(
+        parts_named(build_tables(runs, TableOptions(methods, metrics, layout, by_dimension)), part),
+        format,
+        width,
+    )
+
+
+def profile(
+    runs: pd.DataFrame,
+    metric: str = "evaluations",
+    compare: Sequence[str] = (),
+    *,
+    output: PathLike | None = None,
+) -> pd.DataFrame:
+    """A Dolan-Moré profile, indexed by ratio with a column per method. `output` is a PDF, SVG, PNG or CSV file."""
+    from optbench.reporting.profiles import performance_profile
+
+    shares = performance_profile(runs, metric_named(metric), compare)
+    if output is not None:
+        from optbench.reporting.profile_plot import save_profile
+
+        save_profile(shares, Path(output))
+    return shares
+
+
+def minimizer(method: str | type[Solver], **parameters: Any) -> Minimizer:
+    """A built-in method by name, or a class of your own, for `scipy.optimize.minimize(method=...)`."""
+    from optbench.methods.catalog import build_method, method_class
+    from optbench.methods.scipy_adapter import Minimizer
+
+    return Minimizer(build_method(method_class(method) if isinstance(method, str) else method, parameters))

@@ -1,0 +1,1 @@
+"""Takes in runs that were made elsewhere and saved from a spreadsheet."""

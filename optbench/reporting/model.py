@@ -1,0 +1,107 @@
+"""The one table model that every format renders."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from string import ascii_lowercase
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    value: float | None = None  # what CSV and sorting use
+    footnote: str = ""  # what happened to the runs that were not solved
+    best: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    group: str = ""  # the upper level of the header
+    numeric: bool = True
+    shown: Literal["always", "page", "csv"] = "always"
+    csv_title: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+    key_columns: int = 1  # the leading columns, which name a row
+    has_total: bool = False  # the last row is set apart
+    marks: dict[str, str] = field(default_factory=dict)  # by footnote
+
+    def keeping(self, positions: Sequence[int]) -> "Table":
+        rows = [[row[k] for k in positions] for row in self.rows]
+        return replace(self, columns=[self.columns[k] for k in positions], rows=rows)
+
+    def on_page(self) -> "Table":
+        """Without the columns meant for CSV, and with a letter for each footnote."""
+        table = self.keeping([k for k, column in enumerate(self.columns) if column.shown != "csv"])
+        footnotes = dict.fromkeys(cell.footnote for row in table.rows for cell in row if cell.footnote)
+        return replace(table, marks={footnote: _letters(k) for k, footnote in enumerate(footnotes)})
+
+    @property
+    def footnotes(self) -> list[tuple[str, str]]:
+        """The marks that occur in these rows, and what they say."""
+        used = {cell.footnote for row in self.rows for cell in row}
+        return [(mark, footnote) for footnote, mark in self.marks.items() if footnote in used]
+
+    @property
+    def groups(self) -> list[tuple[str, list[int]]]:
+        """The upper header's titles, each with the positions of the columns under it."""
+        by_group = groupby(range(len(self.columns)), lambda k: self.columns[k].group)
+        return [(title, list(positions)) for title, positions in by_group]
+
+    def in_pieces(self, fits: Callable[["Table"], bool]) -> Iterator["Table"]:
+        """Splits a table that is too wide, between groups where possible. Each piece has the key columns."""
+        keys = list(range(self.key_columns))
+        taken: list[int] = []
+        for _, positions in self.groups:
+            group = [k for k in positions if k not in keys]
+            if taken and group and not fits(self.keeping(keys + taken + group)):
+                yield self.keeping(keys + taken)
+                taken = []
+            for position in group:
+                if taken and not fits(self.keeping([*keys, *taken, position])):
+                    yield self.keeping(keys + taken)
+                    taken = []
+                taken.append(position)
+        yield self.keeping(keys + taken)
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+Block = Table | Heading | Bullets | str  # a str is a paragraph
+
+
+def count_cell(count: int) -> Cell:
+    return Cell(str(count), count)
+
+
+def text_table(
+    name: str, title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()
+) -> Table:
+    return Table(
+        name,
+        title,
+        [Column(h, numeric=False) for h in headers],
+        [list(map(Cell, row)) for row in rows],
+        notes,
+    )
+
+
+def _letters(number: int) -> str:
+    return (_letters(number // 26 - 1) if number >= 26 else "") + ascii_lowercase[number % 26]

@@ -1,0 +1,98 @@
+"""The small tables that follow the counts: averages, wins, and who needs the fewest."""
+
+from collections.abc import Sequence
+
+from optbench.reporting import scores
+from optbench.reporting.comparison import Comparison, Row, Tally
+from optbench.reporting.model import Cell, Column, Table, count_cell
+from optbench.table_options import METRIC_TITLES
+
+WAYS_OF_COUNTING = {"As the papers count": False, "Solved runs only": True}
+SHORT_TITLES = {
+    "iterations": "Iterations",
+    "cpu_seconds": "CPU time",
+    "evaluations": "Evaluations",
+    "gradient_evaluations": "Gradient evaluations",
+}
+
+
+def average_cell(rows: Sequence[Row], method: str, metric: str) -> Cell:
+    mean = scores.average(rows, method, metric)
+    decimals = scores.CPU_DECIMALS if metric == "cpu_seconds" else 2
+    return Cell(
+        "-" if mean is None else f"{mean:.{decimals}f}", mean, Tally.of(row[method] for row in rows).outcome
+    )
+
+
+def averages_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequence[str]) -> Table:
+    methods = comparison.methods
+    columns, body = (
+        [Column("Average", numeric=False, csv_title="metric")],
+        [[Cell(METRIC_TITLES[m])] for m in metrics],
+    )
+    for way, solved_only in WAYS_OF_COUNTING.items():
+        averaged = scores.rows_to_average(rows, methods, solved_only)
+        group, suffix = f"{way} ({len(averaged)} of {len(rows)} rows)", " (solved only)" * solved_only
+        columns += [Column(method, group, csv_title=method + suffix) for method in methods]
+        columns += [Column(f"{m} outcome", numeric=False, shown="csv") for m in methods if not solved_only]
+        columns.append(Column(f"rows{suffix}", shown="csv"))
+        for cells, metric in zip(body, metrics, strict=True):
+            means = [average_cell(averaged, method, metric) for method in methods]
+            cells += [
+                *means,
+                *(Cell(mean.footnote) for mean in means if not solved_only),
+                count_cell(len(averaged)),
+            ]
+    note = "A row with >t_e or without a number is left out for every method. Solved runs only: the rows that every method solved at every n."
+    return Table("averages", f"Averages of {comparison.title}", columns, body, [note, *comparison.notes])
+
+
+def wins_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequence[str]) -> Table:
+    first, *rivals = comparison.methods
+    verdicts = [
+        (way, solved_only, verdict)
+        for way, solved_only in WAYS_OF_COUNTING.items()
+        for verdict in ("wins", "losses", "ties", "neither")[: 3 + solved_only]
+    ]
+    columns = [
+        Column("Against", numeric=False, csv_title="against"),
+        Column("Metric", numeric=False, csv_title="metric"),
+    ]
+    columns += [
+        Column(v, way, csv_title=f"{first} {v}" + " (solved only)" * solved_only)
+        for way, solved_only, v in verdicts
+    ]
+    body = []
+    for rival in rivals:
+        for metric in metrics:
+            counts = {only: scores.duel(rows, first, rival, metric, only) for only in (False, True)}
+            body.append(
+                [
+                    Cell(rival),
+                    Cell(SHORT_TITLES[metric]),
+                    *(count_cell(counts[only][v]) for _, only, v in verdicts),
+                ]
+            )
+    note = "As the papers count, the smaller sum wins, even one that ends in overflow, and >t_e loses. Among solved runs only, a method must have solved every run of a row to win it."
+    return Table(
+        "wins", f"Wins, losses and ties of {first}", columns, body, [note, *comparison.notes], key_columns=2
+    )
+
+
+def fewest_table(comparison: Comparison, metric: str) -> Table:
+    methods, problems = comparison.methods, comparison.by_problem.values()
+    columns = [Column("Counted", numeric=False), *(Column(m, "Alone the fewest") for m in methods)]
+    columns += [Column("all tie"), Column("some tie"), Column("none")]
+    body = []
+    for way, solved_only in WAYS_OF_COUNTING.items():
+        counts = scores.fewest(problems, methods, metric, solved_only)
+        ties = {
+            size: sum(c for best, c in counts.items() if len(best) == size)
+            for size in range(2, len(methods) + 1)
+        }
+        all_tie = ties.pop(len(methods), 0)
+        numbers = [*(counts[(method,)] for method in methods), all_tie, sum(ties.values()), counts[()]]
+        body.append([Cell(way), *map(count_cell, numbers)])
+    title = f"{METRIC_TITLES[metric]}: on how many of {len(problems)} problems each method needs the fewest"
+    note = "A problem is one function at one n. None: no method finished it or, among solved runs only, solved it."
+    return Table("fewest", title, columns, body, [note, *comparison.notes])
