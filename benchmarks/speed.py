@@ -1,0 +1,93 @@
+"""Time per evaluation of SM over the sweep: optbench, NumPy, scalar C and a bare pass."""
+
+import subprocess
+import tempfile
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+from statistics import geometric_mean
+
+import numpy as np
+from tabulate import tabulate
+
+import testfuncs
+from benchmarks import numpy_sm
+from optbench.config.schema import SWEEP
+from optbench.methods.accelerated import SM
+from optbench.methods.loop import Outcome, solve
+from optbench.methods.rules import Rules
+from testfuncs import vectors
+
+# In the order of `functions` in sm.c.
+WORKLOADS = ("Quadratic QF1", "Perturbed Quadratic", "Raydan 1", "Diagonal 3", "Generalized Tridiagonal 1")
+Timing = tuple[int, float]  # evaluations, CPU seconds
+
+
+def _optbench(name: str, n: int) -> Outcome:
+    fn = testfuncs.get(name)
+    return solve(SM(), fn.kernels, fn.x0(n), Rules("papers"))
+
+
+def _steadiest(measure: Callable[[], Timing]) -> Timing:
+    """The best of five for a run so short that one timing is noise."""
+    first = measure()
+    return first if first[1] > 0.2 else min([first, *(measure() for _ in range(4))])
+
+
+def _time_all(name: str, n: int, c_program: Path) -> list[Timing]:
+    def ours() -> Timing:
+        outcome = _optbench(name, n)
+        return outcome.evaluations, outcome.cpu_seconds
+
+    def c() -> Timing:
+        evaluations, seconds = subprocess.check_output(
+            [c_program, str(WORKLOADS.index(name)), str(n)]
+        ).split()
+        return int(evaluations), float(seconds)
+
+    timings = [_steadiest(run) for run in (ours, lambda: numpy_sm.run(name, testfuncs.get(name).x0(n)), c)]
+    x, d = (vectors.along(np.ones(n), np.ones(n), 1.0) for _ in range(2))
+    bare_pass = min(timeit.repeat(lambda: vectors.dot(x, d), number=200, repeat=5)) / 200
+    return [*timings, (timings[0][0], timings[0][0] * bare_pass)]
+
+
+def measure() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        c_program = Path(folder, "sm")
+        subprocess.run(["cc", "-O2", "-o", c_program, Path(__file__).with_name("sm.c"), "-lm"], check=True)
+        rows = []
+        for name in WORKLOADS:
+            timings = np.array(
+                [_time_all(name, n, c_program) for n in SWEEP]
+            )  # n, contender, (count, seconds)
+            # Counts differ with rounding, so every contender's cost at each n gets optbench's count as weight.
+            ours, numpy, c, floor = 1e6 * np.average(
+                timings[..., 1] / timings[..., 0], axis=0, weights=timings[:, 0, 0]
+            )
+            rows.append([name, ours, numpy, c, floor, numpy / ours, c / ours, ours / floor])
+    means = [geometric_mean(row[column] for row in rows) for column in (5, 6, 7)]
+    headers = [
+        "microseconds per evaluation",
+        "optbench",
+        "NumPy",
+        "C",
+        "floor",
+        "NumPy/optbench",
+        "C/optbench",
+        "optbench/floor",
+    ]
+    print(tabulate([*rows, ["geometric mean", *[None] * 4, *means]], headers, "pipe", floatfmt=".1f"))
+
+
+def measure_overhead() -> None:
+    """At n = 16 the arithmetic is one block, so nearly all the time is Python's."""
+    rows = []
+    for name in ("POWER", "NONSCOMP", "Extended Rosenbrock"):
+        outcome = min((_optbench(name, 16) for _ in range(5)), key=lambda o: o.cpu_seconds)
+        trials = outcome.evaluations - outcome.gradient_evaluations
+        microseconds = 1e6 * outcome.cpu_seconds
+        rows.append(
+            [name, trials / outcome.iterations, microseconds / trials, microseconds / outcome.evaluations]
+        )
+    headers = ["SM at n = 16", "trials per iteration", "microseconds per trial", "per evaluation"]
+    print(tabulate(rows, headers, "pipe", floatfmt=".1f"))

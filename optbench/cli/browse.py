@@ -1,0 +1,149 @@
+"""Commands for finding one's way."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from optbench.cli import options
+from optbench.cli.options import EXAMPLES, PATH
+from optbench.cli.output import note, show, terminal_width
+from optbench.errors import InputError
+
+if TYPE_CHECKING:
+    from optbench.methods.run import Run
+    from testfuncs.function import Vector
+
+_KINDS = ("methods", "functions", "configs", "papers")
+
+
+@click.command(
+    "list",
+    epilog=EXAMPLES
+    + """
+    optbench list methods""",
+)
+@click.argument("kind", type=options.choice(_KINDS), required=False)
+def list_(kind: str | None) -> None:
+    """List the methods, functions, configs or papers."""
+    from optbench import listings
+    from optbench.reporting.formats import render
+
+    show(
+        render([getattr(listings, name)() for name in ([kind] if kind else _KINDS)], "text", terminal_width())
+    )
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    optbench init
+    optbench init my-study.yaml"""
+)
+@click.argument("file", type=PATH, default="study.yaml")
+def init(file: Path) -> None:
+    """Write a commented starter config.
+
+    FILE defaults to study.yaml. An existing file is never overwritten.
+    """
+    if file.exists():
+        raise InputError(f"{file} exists already; give another name")
+    show(files(__package__).joinpath("starter.yaml").read_text("utf-8"), file)
+    note(f"next: optbench run {file}")
+
+
+def _method_names() -> list[str]:
+    from optbench.methods.catalog import BUILT_IN
+
+    return [kind.name for kind in BUILT_IN]
+
+
+class _IterationPrinter:
+    def __init__(self, every: int) -> None:
+        self._every = every
+        self._previous_x: Vector | None = None
+
+    def __call__(self, run: Run) -> None:
+        if run.iterations == 0:
+            show(
+                f"{'iteration':>9} {'evaluations':>11} {'f':>17} {'gradient norm':>13} {'step':>11} {'gamma':>11}\n"
+            )
+        if run.iterations % self._every == 0:
+            step = (
+                "" if self._previous_x is None else f"{run.dot(s := run.x - self._previous_x, s) ** 0.5:.3e}"
+            )
+            show(
+                f"{run.iterations:9} {run.evaluations:11} {run.f:17.9e} {run.grad_norm:13.4e} {step:>11} {run.gamma:11.3e}\n"
+            )
+        self._previous_x = run.x
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    optbench solve ADSS "Diagonal 7" -n 1000 --protocol papers
+    optbench solve TADSS raydan-1 -n 1000 --set safeguard=true --every 100"""
+)
+@click.argument("method", shell_complete=options.completing(_method_names))
+@click.argument("function", shell_complete=options.completing(options.function_names))
+@click.option("-n", default="1000", metavar="N", show_default=True, help="The dimension.")
+@click.option("--protocol", type=options.choice(("strict", "papers")), default="strict", show_default=True)
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="A parameter of the method, or gtol, ftol or max_iterations.",
+)
+@click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    metavar="FILE",
+    type=PATH,
+    help="A Python file with your method or function.",
+)
+@click.option(
+    "--every", type=click.IntRange(min=1), default=1, metavar="K", help="Print every K-th iteration only."
+)
+@options.time_limit
+def solve(method: str, function: str, n: str, settings: tuple[str, ...], every: int, **config: Any) -> None:
+    """Follow one run, iteration by iteration.
+
+    The step is the distance moved; gamma is the curvature along it, from which the next step starts.
+    """
+    from optbench.single_run import observe, single_task
+
+    if malformed := [setting for setting in settings if "=" not in setting]:
+        raise InputError(f"--set takes KEY=VALUE, not '{malformed[0]}'")
+    task = single_task(method, function, n, dict(setting.split("=", 1) for setting in settings), config)
+    outcome = observe(task, _IterationPrinter(every))
+    status = f"{outcome.status} ({outcome.message})" if outcome.message else outcome.status
+    show(
+        f"{task.method.label} on {task.function.label}, n = {task.n}: {status}, {'solved' if outcome.solved else 'not solved'}\n"
+        f"{outcome.iterations} iterations, {outcome.evaluations} evaluations, "
+        f"f = {outcome.point.f:.9g}, gradient norm = {outcome.grad_norm:.3g}\n"
+    )
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    eval "$(optbench completion bash)"
+    optbench completion fish > ~/.config/fish/completions/optbench.fish"""
+)
+@click.argument("shell", type=options.choice(("bash", "zsh", "fish")))
+@click.pass_context
+def completion(ctx: click.Context, shell: str) -> None:
+    """Print the script that turns on tab completion."""
+    from click.shell_completion import get_completion_class
+
+    script = get_completion_class(shell)
+    assert script
+    show(script(ctx.find_root().command, {}, "optbench", "_OPTBENCH_COMPLETE").source())
+
+
+COMMANDS = (list_, init, solve, completion)

@@ -1,0 +1,184 @@
+"""Commands that make or check experiments."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from optbench import shipped
+from optbench.cli import options
+from optbench.cli.options import EXAMPLES, PATH
+from optbench.cli.output import note, show, terminal_width
+
+if TYPE_CHECKING:
+    from optbench.results.experiment import Experiment
+
+
+def _complete_config(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[Any]:
+    names = options.completing(shipped.config_names)(ctx, parameter, typed)
+    own = [str(path) for path in Path().glob("*.y*ml") if path.name.startswith(typed)]
+    return names + own if names else [CompletionItem(typed, type="file")]
+
+
+def _report_errors(experiment: Experiment) -> bool:
+    failed = [
+        record for record in experiment.records if record["status"] == "error" and not record.get("imported")
+    ]
+    first_of_kind = {(record["method"], record.get("message", "")): record for record in reversed(failed)}
+    for record in list(reversed(first_of_kind.values()))[:5]:
+        note(
+            f"error in {record['method']} on {record['function']}, n = {record['n']}: {record.get('message')}"
+        )
+    if failed:
+        note(
+            f"{len(failed)} runs ended in an error; the tracebacks are in {experiment.folder / 'runs.jsonl'}"
+        )
+    return bool(failed)
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    optbench run tadss-vs-adss
+    optbench run study.yaml -j 4 --time-limit 2min"""
+)
+@click.argument("config", shell_complete=_complete_config)
+@options.output("DIR", "The experiment's folder. Default: results/<name>.")
+@options.workers
+@click.option("--force", is_flag=True, help="Do every run again. The old ones move to runs.previous.jsonl.")
+@options.time_limit
+@options.scheduler
+def run(
+    config: str,
+    output: Path | None,
+    workers: int | None,
+    force: bool,
+    time_limit: str | None,
+    scheduler: str | None,
+) -> int:
+    """Run or resume an experiment and print its tables.
+
+    CONFIG is a YAML file or the name of a shipped config. Its plugins are Python code and get executed.
+    """
+    from optbench.cli.progress import shown_progress
+    from optbench.conductor import conduct
+    from optbench.config.loading import load_study
+    from optbench.reporting.files import configured_tables
+    from optbench.reporting.formats import render
+    from optbench.results.experiment import RESULTS_ROOT
+
+    study = load_study(config, time_limit)
+    folder = output or RESULTS_ROOT / study.name
+    with shown_progress() as progress:
+        experiment = conduct(
+            study, folder, workers=workers, scheduler=scheduler, force=force, progress=progress
+        )
+    show(render(configured_tables(experiment), "text", terminal_width()))
+    note(f"runs and tables are in {folder}")
+    return int(_report_errors(experiment))
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    optbench reproduce tadss-2015
+    optbench reproduce all --check"""
+)
+@click.argument("paper", shell_complete=options.completing(options.paper_names))
+@options.output("DIR", "Where the experiments' folders go. Default: results.")
+@click.option(
+    "--check", is_flag=True, help="Also compare with the shipped reference runs; exit 1 if any changed."
+)
+@options.workers
+@options.time_limit
+@options.scheduler
+@options.output_format(("text", "markdown"))
+def reproduce(paper: str, output: Path | None, check: bool, format: str, **run_options: Any) -> int:
+    """Judge a paper's numbers and claims by running them.
+
+    PAPER is a name from `optbench list papers`, or all. Stored runs are reused.
+    """
+    from optbench import reproduction
+    from optbench.cli.progress import shown_progress
+    from optbench.papers.catalog import papers_named
+    from optbench.reporting.formats import render
+    from optbench.results.experiment import RESULTS_ROOT
+
+    root, failed = output or RESULTS_ROOT, False
+    for chosen in papers_named(paper):
+        with shown_progress() as progress:
+            account = reproduction.reproduce(
+                chosen, root, only_this_build=check, progress=progress, **run_options
+            )
+        show(render(account.blocks(), format, terminal_width()) + "\n")
+        note(f"wrote {root / chosen.name}.md")
+        for experiment in account.experiments:
+            failed |= _report_errors(experiment)
+            if check:
+                difference = reproduction.check_against_reference(experiment)
+                show(f"{experiment.manifest.name} against the reference runs:\n{difference}\n\n")
+                failed |= not difference.is_clean
+    return int(failed)
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    optbench diff results/reference/tadss-vs-adss results/tadss-vs-adss"""
+)
+@click.argument("first", type=PATH)
+@click.argument("second", type=PATH)
+def diff(first: Path, second: Path) -> int:
+    """List the runs that differ between two experiments.
+
+    Exits 1 if a count or status changed, if only one side has a run, or if nothing could be compared.
+    CPU times, and runs that t_e cut on either side, are not compared.
+    """
+    from optbench.results.diff import compare_runs
+    from optbench.results.experiment import Experiment
+
+    difference = compare_runs(Experiment.open(first).records, Experiment.open(second).records)
+    show(f"{difference}\n")
+    return int(not difference.is_clean)
+
+
+@click.command(
+    "import",
+    epilog=EXAMPLES
+    + """
+    optbench import runs.csv
+    optbench import matlab.csv -o results/study""",
+)
+@click.argument("file", type=PATH)
+@options.output(
+    "DIR", "The experiment to add to, or to make. Default: results/<the file's name>.", "--results"
+)
+@click.option(
+    "--decimal",
+    type=options.choice(("point", "comma")),
+    help="The decimal mark, where the file does not show it.",
+)
+@click.option(
+    "--suffix", default="", help="Added to each method's name, to keep it apart from optbench's own."
+)
+def import_runs(file: Path, output: Path | None, decimal: str | None, suffix: str) -> None:
+    """Add runs made elsewhere, from a CSV file.
+
+    FILE has a row per run: method, function, n, any of iterations (NOI), evaluations (NOF) and CPU seconds,
+    and optionally a status. F, NaN, - or >t_e marks a failure. The runs show as imported and unverified.
+    """
+    from optbench.importing.merge import import_into
+    from optbench.results.experiment import RESULTS_ROOT
+
+    name = file.stem.lstrip(".")
+    folder = output or RESULTS_ROOT / (
+        name if name.casefold() not in ("", "reference") else f"imported-{name}"
+    )
+    _, count = import_into(folder, file, {"point": ".", "comma": ",", None: None}[decimal], suffix)
+    note(f"imported {count} runs into {folder}; see them with `optbench table --results {folder}`")
+
+
+COMMANDS = (run, reproduce, diff, import_runs)

@@ -1,0 +1,120 @@
+"""Commands that draw."""
+
+from pathlib import Path
+
+import click
+
+from optbench.cli import options
+from optbench.cli.options import EXAMPLES
+from optbench.cli.output import note, show
+from optbench.table_options import metric_named
+
+
+@click.command(
+    cls=options.ComparingCommand,
+    epilog=EXAMPLES
+    + """
+    optbench profile --metric evaluations -o profile.pdf
+    optbench profile --compare SM BB --metric cpu -o profile.csv""",
+)
+@options.compare
+@options.results
+@options.metric(default="evaluations", help="Default: evaluations.")
+@options.output(
+    "FILE", "A .png, .svg, .pdf or .csv file. Default: profile-<metric>.png in the experiment's folder."
+)
+def profile(compare: tuple[str, ...], results: Path | None, metric: str, output: Path | None) -> None:
+    """Draw a Dolan-More performance profile.
+
+    An unsolved run counts as unsolved at every ratio.
+    """
+    from optbench import api
+    from optbench.results.frame import as_frame
+
+    experiment = options.chosen_experiment(results, compare)
+    output = output or experiment.folder / f"profile-{metric_named(metric)}.png"
+    api.profile(as_frame(experiment), metric, compare, output=output)
+    note(f"wrote {output}")
+
+
+@click.command(
+    cls=options.ComparingCommand,
+    epilog=EXAMPLES
+    + """
+    optbench plot convergence --function "Diagonal 7" -n 1000 -o curves.pdf
+    optbench plot cost --metric cpu -o cost.svg
+    optbench plot --format pdf""",
+)
+@click.argument("kind", type=options.choice(("convergence", "cost")), required=False)
+@click.option(
+    "--function",
+    metavar="NAME",
+    shell_complete=options.completing(options.function_names),
+    help="Default: every function.",
+)
+@click.option(
+    "-n",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="For convergence. Default: the largest n that most methods ran.",
+)
+@options.metric(default="evaluations", help="For cost. Default: evaluations.")
+@options.compare
+@options.results
+@click.option(
+    "--format", type=options.choice(("pdf", "svg", "png")), help="For a folder of figures. Default: pdf."
+)
+@options.output(
+    "PATH",
+    "A .pdf, .svg or .png file for one figure, else a folder. Default: plots/ in the experiment's folder.",
+)
+def plot(
+    kind: str | None,
+    function: str | None,
+    n: int | None,
+    metric: str,
+    compare: tuple[str, ...],
+    results: Path | None,
+    format: str | None,
+    output: Path | None,
+) -> None:
+    """Draw convergence curves, cost against n, or both."""
+    from optbench.reporting.plot_files import write_plots
+
+    experiment = options.chosen_experiment(results, compare)
+    for path in write_plots(
+        experiment, output, kind=kind, function=function, n=n, metric=metric, compare=compare, format=format
+    ):
+        note(f"wrote {path}")
+
+
+@click.command(
+    epilog=EXAMPLES
+    + """
+    optbench report --results results/tadss-vs-adss -o report.html
+    optbench report --paper tadss-2015"""
+)
+@options.results
+@click.option(
+    "--paper",
+    metavar="PAPER",
+    shell_complete=options.completing(options.paper_names),
+    help="Report on this paper's reproduction. --results is then the folder that reproduce wrote to.",
+)
+@options.output("FILE", "Default: report.html in the experiment's folder, or <paper>.html.")
+def report(results: Path | None, paper: str | None, output: Path | None) -> None:
+    """Write a self-contained HTML report."""
+    from optbench.papers.account import accounts_in
+    from optbench.report.page import experiment_page, papers_page
+    from optbench.results.experiment import RESULTS_ROOT
+
+    root = results or RESULTS_ROOT
+    if (paper or results) and (accounts := accounts_in(root, paper)):
+        name = accounts[0].paper.name if len(accounts) == 1 else "papers"
+        show(papers_page(accounts), output or root / f"{name}.html")
+    else:
+        experiment = options.chosen_experiment(results)
+        show(experiment_page(experiment), output or experiment.folder / "report.html")
+
+
+COMMANDS = (profile, plot, report)

@@ -1,0 +1,119 @@
+"""Options that several commands share, and shell completion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from optbench.cli.output import note
+from optbench.table_options import FORMATS
+
+if TYPE_CHECKING:
+    from optbench.results.experiment import Experiment
+
+EXAMPLES = "\b\n    Examples:"
+PATH = click.Path(path_type=Path, readable=False)
+Completer = Callable[[click.Context, click.Parameter, str], list[Any]]
+
+
+class ComparingCommand(click.Command):
+    """Lets `--compare A B C` stand for `--compare A --compare B --compare C`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelled_out: list[str] = []
+        is_listing = False
+        for argument in args:
+            if argument.startswith("-"):
+                is_listing = argument.partition("=")[0] == "--compare"
+            elif is_listing and spelled_out[-1] != "--compare":
+                spelled_out.append("--compare")
+            spelled_out.append(argument)
+        return super().parse_args(ctx, spelled_out)
+
+
+def completing(names: Callable[[], Iterable[str]]) -> Completer:
+    return lambda ctx, parameter, typed: [
+        name for name in names() if name.casefold().startswith(typed.casefold())
+    ]
+
+
+def choice(names: Sequence[str]) -> click.Choice[str]:
+    return click.Choice(names, case_sensitive=False)
+
+
+def _stored_labels() -> list[str]:
+    from optbench.results.experiment import RESULTS_ROOT, experiments_in
+
+    return sorted(
+        {label for experiment in experiments_in(RESULTS_ROOT) for label in experiment.manifest.method_keys}
+    )
+
+
+def paper_names() -> list[str]:
+    from optbench.papers.catalog import PAPERS
+
+    return [*(paper.name for paper in PAPERS), "all"]
+
+
+def function_names() -> list[str]:
+    import testfuncs
+
+    return [name.replace(" & ", "-and-").replace(" ", "-") for name in testfuncs.names()]
+
+
+compare = click.option(
+    "--compare",
+    multiple=True,
+    metavar="METHOD...",
+    shell_complete=completing(_stored_labels),
+    help="The methods to show, separated by spaces. Default: all.",
+)
+results = click.option(
+    "--results",
+    type=PATH,
+    metavar="DIR",
+    help="The experiment's folder. Default: the most recent under ./results that has the methods.",
+)
+workers = click.option(
+    "-j",
+    "--jobs",
+    "workers",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Worker processes. Default: one per core.",
+)
+time_limit = click.option("--time-limit", metavar="T", help="Another t_e, the CPU time per run: 10, 90s, 2h.")
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://host:8786."
+)
+
+
+def metric(**settings: Any) -> Any:
+    names = ("iterations", "evaluations", "cpu", "gradient-evaluations")
+    return click.option(
+        "--metric",
+        metavar="M",
+        shell_complete=completing(lambda: names),
+        **settings | {"help": f"{', '.join(names)}. {settings['help']}"},
+    )
+
+
+def output_format(names: Sequence[str] = FORMATS) -> Any:
+    return click.option("--format", type=choice(names), default="text", show_default=True)
+
+
+def output(metavar: str, help: str, *other_names: str) -> Any:
+    return click.option("-o", "--output", *other_names, "output", type=PATH, metavar=metavar, help=help)
+
+
+def chosen_experiment(folder: Path | None, methods: Sequence[str] = ()) -> Experiment:
+    from optbench.results.experiment import Experiment, most_recent
+
+    if folder:
+        return Experiment.open(folder)
+    experiment = most_recent(methods)
+    note(f"reading {experiment.folder}")
+    return experiment

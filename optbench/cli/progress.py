@@ -1,0 +1,75 @@
+"""Progress on stderr: a bar on a terminal, plain lines elsewhere."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from optbench.cli.output import note
+from optbench.conductor import Progress
+from optbench.results.record import Record
+
+_SECONDS_BETWEEN_LINES = 2
+
+
+def _opening(name: str, to_do: int, total: int) -> str:
+    return f"{name}: {total} runs, {total - to_do} already stored, {to_do} to do"
+
+
+def _describe(record: Record) -> str:
+    return f"{record['method']}, {record['function']}, n = {record['n']}: {record['status']}"
+
+
+class _Lines:
+    def begin(self, name: str, to_do: int, total: int) -> None:
+        note(_opening(name, to_do, total))
+        self._to_do, self._done, self._last_line = to_do, 0, time.monotonic()
+
+    def advance(self, record: Record) -> None:
+        self._done += 1
+        if self._done == self._to_do or time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES:
+            note(f"[{self._done}/{self._to_do}] {_describe(record)}")
+            self._last_line = time.monotonic()
+
+
+class _Bar:
+    def __init__(self) -> None:
+        from rich import progress
+        from rich.console import Console
+        from rich.table import Column
+
+        latest = progress.TextColumn(
+            "{task.description}", markup=False, table_column=Column(no_wrap=True, overflow="crop", ratio=1)
+        )
+        columns = (
+            progress.BarColumn(20),
+            progress.MofNCompleteColumn(),
+            progress.TimeElapsedColumn(),
+            latest,
+        )
+        self.display = progress.Progress(
+            *columns,
+            console=Console(stderr=True),
+            transient=True,
+            expand=True,
+            redirect_stdout=False,
+            refresh_per_second=4,
+        )
+        self._task = self.display.add_task("", total=None)
+
+    def begin(self, name: str, to_do: int, total: int) -> None:
+        self.display.console.print(_opening(name, to_do, total), markup=False, highlight=False)
+        self.display.reset(self._task, total=to_do, description="")
+
+    def advance(self, record: Record) -> None:
+        self.display.update(self._task, advance=1, description=_describe(record))
+
+
+@contextmanager
+def shown_progress() -> Iterator[Progress]:
+    if sys.stderr and sys.stderr.isatty():
+        bar = _Bar()
+        with bar.display:
+            yield bar
+    else:
+        yield _Lines()

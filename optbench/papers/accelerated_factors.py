@@ -1,0 +1,41 @@
+"""The paper on accelerated factors."""
+
+from optbench.papers import claims
+from optbench.papers.paper import Findings, Paper, Runs
+from optbench.papers.published import published
+from optbench.papers.verdicts import check_numbers, verdict_tables
+from optbench.reporting.comparison import Comparison
+from optbench.table_options import PAPER_METRICS
+
+
+def _examine(runs: Runs) -> Findings:
+    main, quoted = Comparison(runs["adss-vs-sm"]), Comparison(runs["sm-vs-agd"])
+    numbers = [number for table in "1234" for number in published(PAPER.name, table)]
+    checks, rows = check_numbers(numbers, main, numbers), list(main.by_function.values())
+    stated = [
+        *(
+            claims.wins(main, "ADSS", "SM", m, k, f"{k} wins of 25")
+            for m, k in zip(PAPER_METRICS, (21, 17, 20), strict=True)
+        ),
+        *(claims.ratio(rows, "SM", "ADSS", m, k) for m, k in zip(PAPER_METRICS, (70, 113, 80), strict=True)),
+        *(
+            claims.wins(quoted, "SM", "AGD", m, k, f"{k} wins of 30")
+            for m, k in zip(PAPER_METRICS, (20, 23, 23), strict=True)
+        ),
+        *(claims.wins(quoted, "AGD", "GD", m, None, "AGD is ahead") for m in PAPER_METRICS),
+    ]
+    return Findings(checks, verdict_tables("Tables 1 to 4", checks), stated)
+
+
+PAPER = Paper(
+    "accelerated-factors",
+    "Petrović, Kontrec, Panić, Determination of Accelerated Factors in Gradient Descent Iterations Based on Taylor's Series",
+    ("adss-vs-sm", "sm-vs-agd"),
+    _examine,
+    (
+        "The comparison of SM, AGD and GD is quoted from earlier work, without counts and without naming its 30 functions. The 30 of tadss-2015 stand in for them.",
+        "The tolerance on f is printed as 1e-6. The published counts come out with 1e-16, which is used here.",
+        "Equation (8) lacks a factor 2 gamma; gamma is computed from Taylor's expansion, as in the other papers.",
+        "SM on ARWHEAD, printed as one iteration per run, fits no known reading.",
+    ),
+)

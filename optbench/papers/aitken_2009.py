@@ -1,0 +1,38 @@
+"""The paper on steepest descent with Aitken's steps."""
+
+from optbench.papers import claims
+from optbench.papers.paper import Findings, Paper, Runs
+from optbench.papers.published import published
+from optbench.papers.verdicts import check_numbers, verdict_tables
+from optbench.reporting.comparison import Comparison
+
+_PRINTED_VARIANT = "SD-AITKEN-printed"
+
+
+def _examine(runs: Runs) -> Findings:
+    comparison, numbers = Comparison(runs["sd-vs-aitken"]), published(PAPER.name, "1")
+    checks = check_numbers(numbers, comparison, numbers)
+    accelerated = [number for number in numbers if number.method == "SD-AITKEN"]
+    contrasted = check_numbers(accelerated, comparison, numbers, {"SD-AITKEN": _PRINTED_VARIANT})
+    tabulated = {number.function for number in numbers}
+    rows = [row for (function, _), row in comparison.by_problem.items() if function in tabulated]
+    stated = [
+        claims.ratio(rows, "SD", label, metric, 1 + percent / 100, f' ("{percent}% better")')
+        for label in ("SD-AITKEN", _PRINTED_VARIANT)
+        for metric, percent in (("iterations", 34), ("evaluations", 31))
+    ]
+    return Findings(checks, verdict_tables("Table 1", checks + contrasted), stated)
+
+
+PAPER = Paper(
+    "aitken-2009",
+    "Ali, Accelerating Steepest Descent Algorithm by Aitken iterations in Nonlinear Optimization, 2009",
+    ("sd-vs-aitken",),
+    _examine,
+    (
+        "No known reading gives the published counts: steepest descent with an exact search needs thousands of iterations on Rosenbrock's function, where 20 are printed.",
+        "Powell's and Wood's functions need n divisible by 4, so the rows at n = 2, and with them the totals, cannot be reproduced.",
+        "SD-AITKEN extrapolates after every four steps and keeps the result if f fell. SD-AITKEN-printed follows the printed outline: three steps, then only extrapolation.",
+        "The stated 34% and 31% are the ratios 914/680 and 1858/1418 of the totals. As reductions they are 26% and 24%.",
+    ),
+)

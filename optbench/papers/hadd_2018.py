@@ -1,0 +1,74 @@
+"""The HADD paper."""
+
+from dataclasses import replace
+
+from optbench.papers import claims
+from optbench.papers.add_2014 import READINGS_NOTE
+from optbench.papers.claims import Claim, Measure
+from optbench.papers.paper import Findings, Paper, Runs
+from optbench.papers.published import published
+from optbench.papers.verdicts import Check, Verdict
+from optbench.reporting import scores
+from optbench.reporting.comparison import Comparison
+from optbench.reporting.model import Cell, count_cell
+from optbench.reporting.summaries import fewest_table
+
+_READINGS = {"default": ("HADD", "ADD", "HSM"), "first": ("HADD-first", "ADD-first", "HSM")}
+
+
+def _leads(comparison: Comparison, stated_wins: int, stated_problems: int) -> Claim:
+    hadd, *rivals = comparison.methods
+    problems = comparison.by_problem.values()
+
+    def measure(solved_only: bool) -> Measure:
+        counts = scores.fewest(problems, comparison.methods, "evaluations", solved_only)
+        wins, is_ahead = counts[(hadd,)], all(counts[(hadd,)] > counts[(rival,)] for rival in rivals)
+        return Measure(
+            f"{wins} of {len(problems)}",
+            claims.verdict(wins / len(problems), stated_wins / stated_problems, is_ahead),
+        )
+
+    return claims.claim(
+        f"{hadd} alone needs the fewest evaluations",
+        f"{stated_wins} of {stated_problems}",
+        "evaluations",
+        measure,
+    )
+
+
+def _examine(runs: Runs) -> Findings:
+    findings, numbers = Findings([], [], []), published(PAPER.name, "1")
+    stated = [int(number.value) for number in numbers]
+    for reading, methods in _READINGS.items():
+        comparison = Comparison(runs["hadd-vs-add"], methods)
+        table = fewest_table(comparison, "evaluations")
+        printed = [
+            Cell(f"Table 1, of {sum(stated)} other problems"),
+            *map(count_cell, stated),
+            Cell("-"),
+            Cell("-"),
+        ]
+        verdicts = [Cell("Verdict"), *[Cell(Verdict.NOT_COMPARABLE)] * len(stated), Cell("-"), Cell("-")]
+        findings.tables.append(replace(table, rows=[printed, *table.rows, verdicts]))
+        findings.claims.append(_leads(comparison, stated[0], sum(stated)))
+        findings.profiles[f"figure-1-{reading}"] = ("hadd-vs-add", methods)
+        if reading == "default":
+            ours = table.rows[0][1 : 1 + len(numbers)]
+            findings.checks = [
+                Check(n, n.method, cell, Verdict.NOT_COMPARABLE, None)
+                for n, cell in zip(numbers, ours, strict=True)
+            ]
+    return findings
+
+
+PAPER = Paper(
+    "hadd-2018",
+    "Petrović, Stanimirović, Kontrec, Mladenović, Hybrid Modification of Accelerated Double Direction Method, 2018",
+    ("hadd-vs-add",),
+    _examine,
+    (
+        "The paper does not name its functions, so its four counts cannot be reproduced. The 25 functions of accelerated-factors at ten dimensions stand in, and the claim is judged by shares.",
+        "Table 1 adds up to 210 problems. The 630 of the text is that number for three methods.",
+        READINGS_NOTE,
+    ),
+)
