@@ -94,7 +94,7 @@ def profile(
     *,
     output: PathLike | None = None,
 ) -> pd.DataFrame:
-    """A Dolan-Moré profile, indexed by ratio with a column per method. `output` is a PDF, SVG, PNG or CSV file."""
+    """A Dolan-Moré profile: shares by ratio and method. `output` is a PDF, SVG, PNG or CSV file."""
     from optbench.reporting.profiles import performance_profile
 
     shares = performance_profile(runs, metric_named(metric), compare)

@@ -27,7 +27,7 @@ from optbench.version import __version__
 )
 @click.version_option(__version__, prog_name="optbench")
 def cli() -> None:
-    """Benchmark gradient methods on large unconstrained problems: the papers' tables, and what each run did."""
+    """Benchmark gradient methods on large unconstrained problems, and see what each run did."""
 
 
 for _module in (experiments, tables, figures, browse):

@@ -69,14 +69,16 @@ class _IterationPrinter:
     def __call__(self, run: Run) -> None:
         if run.iterations == 0:
             show(
-                f"{'iteration':>9} {'evaluations':>11} {'f':>17} {'gradient norm':>13} {'step':>11} {'gamma':>11}\n"
+                f"{'iteration':>9} {'evaluations':>11} {'f':>17} {'gradient norm':>13} {'step':>11} "
+                f"{'gamma':>11}\n"
             )
         if run.iterations % self._every == 0:
             step = (
                 "" if self._previous_x is None else f"{run.dot(s := run.x - self._previous_x, s) ** 0.5:.3e}"
             )
             show(
-                f"{run.iterations:9} {run.evaluations:11} {run.f:17.9e} {run.grad_norm:13.4e} {step:>11} {run.gamma:11.3e}\n"
+                f"{run.iterations:9} {run.evaluations:11} {run.f:17.9e} {run.grad_norm:13.4e} {step:>11} "
+                f"{run.gamma:11.3e}\n"
             )
         self._previous_x = run.x
 
@@ -123,7 +125,8 @@ def solve(method: str, function: str, n: str, settings: tuple[str, ...], every: 
     outcome = observe(task, _IterationPrinter(every))
     status = f"{outcome.status} ({outcome.message})" if outcome.message else outcome.status
     show(
-        f"{task.method.label} on {task.function.label}, n = {task.n}: {status}, {'solved' if outcome.solved else 'not solved'}\n"
+        f"{task.method.label} on {task.function.label}, n = {task.n}: {status}, "
+        f"{'solved' if outcome.solved else 'not solved'}\n"
         f"{outcome.iterations} iterations, {outcome.evaluations} evaluations, "
         f"f = {outcome.point.f:.9g}, gradient norm = {outcome.grad_norm:.3g}\n"
     )

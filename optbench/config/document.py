@@ -63,7 +63,7 @@ def _check_events(text: str, path: Path) -> None:
     depth = 0
     for event in yaml.parse(text, _Loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        where = f"{path}:{event.start_mark.line + 1}"
+        where = f"{path}:{event.start_mark.line + 1 if event.start_mark else 1}"
         if depth > DEEPEST_NESTING:
             raise InputError(f"{where}: nested more than {DEEPEST_NESTING} levels deep")
         if (tag := getattr(event, "tag", None)) and tag not in _PLAIN_TAGS:

@@ -28,7 +28,7 @@ class Extensions:
         plugin = load_plugin(source)
         if not plugin.methods and not plugin.functions:
             raise InputError(
-                f"{path} defines no subclass of optbench.StepRule or optbench.Method, and no optbench.Function"
+                f"{path} defines no subclass of optbench.StepRule or Method, and no optbench.Function"
             )
         for method in plugin.methods:
             if built_in(method.name) or normalized(method.name) in map(normalized, self.methods):

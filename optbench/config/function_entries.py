@@ -34,7 +34,7 @@ def choose_functions(
     left_out, runs = excluded(config.exclude, ()), 0
     chosen: dict[str, tuple[FunctionChoice, Place, bool]] = {}
     for position, entry in enumerate(config.functions):
-        place = ("functions", position)
+        place: Place = ("functions", position)
         functions, unwanted = members(entry.function, place), left_out | excluded(entry.exclude, place)
         is_named = len(functions) == 1
         if entry.label and not is_named:

@@ -65,7 +65,7 @@ def _resolve(document: Document, path: Path | None, time_limit: float | str | No
         tables.append(TableOptions(compare, tuple(entry.metrics), entry.layout, entry.by_dimension))
     return Study(
         name=name,
-        source=path and _portable(path),
+        source=_portable(path) if path else None,
         description=config.description,
         rules=rules,
         methods=methods,

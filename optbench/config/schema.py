@@ -36,7 +36,8 @@ Names = Annotated[list[Text], _AsList]
 def folder_name(name: str) -> str:
     if re.search(r'[/\\:*?"<>|]', name) or name.startswith(".") or len(name.encode()) > 200:
         raise ValueError(
-            'names a folder under results/, so it cannot be very long, begin with a dot or hold / \\ : * ? " < > |'
+            "names a folder under results/, so it cannot be very long, begin with a dot or hold / \\ : * "
+            '? " < > |'
         )
     if name.casefold().rstrip(".") == "reference":
         raise ValueError("is reserved for the shipped reference runs")

@@ -19,7 +19,7 @@ def _read(text: str, decimal_mark: str) -> float | None:
 
 def evident_decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks of those cells that can be read in one convention only."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         if "." in cell or "," in cell:
             readable = [mark for mark in ".," if _read(cell, mark) is not None]
@@ -33,7 +33,8 @@ def read_number(text: str, decimal_mark: str | None) -> float:
     elif _AMBIGUOUS.fullmatch(text):
         if decimal_mark is None:
             raise ValueError(
-                "may have decimals or a thousands separator; say which with --decimal point or --decimal comma"
+                "may have decimals or a thousands separator; say which with --decimal point or --decimal "
+                "comma"
             )
         value = _read(text, decimal_mark)
     else:

@@ -132,7 +132,8 @@ class _RowReader:
         if word and not stated:
             if re.fullmatch(r"-?\d+", word):
                 raise ValueError(
-                    f"status '{word}' is ambiguous, as exit codes differ between solvers; write converged or failed"
+                    f"status '{word}' is ambiguous, as exit codes differ between solvers; write converged "
+                    "or failed"
                 )
             raise ValueError(unknown("status", word, [s for s in Status if s != Status.PENDING]))
         if claim and claim not in _TRUTH:
@@ -141,6 +142,7 @@ class _RowReader:
         solved = _TRUTH.get(claim, status == Status.CONVERGED)
         if solved and (by_metrics or status not in (Status.CONVERGED, Status.STALLED)):
             raise ValueError(
-                "the row says both that the run succeeded and that it failed; leave a metric that was not measured empty"
+                "the row says both that the run succeeded and that it failed; leave a metric that was not "
+                "measured empty"
             )
         return status, solved

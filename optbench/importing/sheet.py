@@ -18,7 +18,9 @@ _HEADINGS = {
     "function": "function, problem, test function, test problem, function name",
     "n": "n, dim, dimension, size",
     "iterations": "iterations, NOI, iter, iters, nit, ni, number of iterations",
-    "evaluations": "evaluations, NOF, evals, nfev, nfe, nf, fevals, function evaluations, number of function evaluations",
+    "evaluations": (
+        "evaluations, NOF, evals, nfev, nfe, nf, fevals, function evaluations, number of function evaluations"
+    ),
     "gradient_evaluations": "gradient evaluations, NOG, ngev, njev, ng, gevals",
     "cpu_seconds": "cpu seconds, CPU, CPU time, CPU s, CPU sec, CPU time s, time, time s, seconds",
     "status": "status",
@@ -96,7 +98,8 @@ def _find_header(path: Path, text: str) -> tuple[str, int, list[str]]:
     found, delimiter, line, cells = max(candidates, key=lambda candidate: (len(candidate[0]), -candidate[2]))
     if missing := [field for field in _REQUIRED if field not in found]:
         raise InputError(
-            f"{path}:{line}: no header with a column for {', '.join(missing)}; expected one such as method,function,n,NOI,NOF,CPU"
+            f"{path}:{line}: no header with a column for {', '.join(missing)}; expected one such as "
+            "method,function,n,NOI,NOF,CPU"
         )
     return delimiter, line, cells
 

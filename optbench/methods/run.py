@@ -74,7 +74,7 @@ class Run:
         """-g / gamma."""
         if self._descent is None:
             self._descent = self._vectors.descent(self.g, self.gamma)
-            self._descent[0].setflags(False)
+            self._descent[0].setflags(write=False)
         return self._descent[0]
 
     def slope(self, d: Vector) -> float:
@@ -145,8 +145,8 @@ class Run:
     def _enter(self, point: Point) -> None:
         self.point = point
         self.x, f, self.g = point.x, point.f, point.g
-        self.x.setflags(False)
-        self.g.setflags(False)
+        self.x.setflags(write=False)
+        self.g.setflags(write=False)
         self.f = np.float64(f)
         g_squared = self._vectors.dot(self.g, self.g)
         self.g_squared, self.grad_norm = np.float64(g_squared), np.float64(math.sqrt(g_squared))

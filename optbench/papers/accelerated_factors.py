@@ -29,13 +29,17 @@ def _examine(runs: Runs) -> Findings:
 
 PAPER = Paper(
     "accelerated-factors",
-    "Petrović, Kontrec, Panić, Determination of Accelerated Factors in Gradient Descent Iterations Based on Taylor's Series",
+    "Petrović, Kontrec, Panić, Determination of Accelerated Factors in Gradient Descent Iterations Based "
+    "on Taylor's Series",
     ("adss-vs-sm", "sm-vs-agd"),
     _examine,
     (
-        "The comparison of SM, AGD and GD is quoted from earlier work, without counts and without naming its 30 functions. The 30 of tadss-2015 stand in for them.",
-        "The tolerance on f is printed as 1e-6. The published counts come out with 1e-16, which is used here.",
-        "Equation (8) lacks a factor 2 gamma; gamma is computed from Taylor's expansion, as in the other papers.",
+        "The comparison of SM, AGD and GD is quoted from earlier work, without counts and without naming "
+        "its 30 functions. The 30 of tadss-2015 stand in for them.",
+        "The tolerance on f is printed as 1e-6. The published counts come out with 1e-16, which is used "
+        "here.",
+        "Equation (8) lacks a factor 2 gamma; gamma is computed from Taylor's expansion, as in the other "
+        "papers.",
         "SM on ARWHEAD, printed as one iteration per run, fits no known reading.",
     ),
 )

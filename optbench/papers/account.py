@@ -51,12 +51,12 @@ class Account:
         return [*self.paper.limits, *(f"Correction: {text}" for text in CORRECTIONS.get(self.paper.name, ()))]
 
     def blocks(self, with_tables: bool = True) -> list[Block]:
-        tables = [*self.findings.tables, *[VERDICT_NOTE] * bool(self.findings.checks)] if with_tables else []
+        tables: list[Block] = [*self.findings.tables, *[VERDICT_NOTE] * bool(self.findings.checks)]
         return [
             Heading(self.paper.name),
             f"{self.paper.citation}.",
             Bullets(self.summary),
-            *tables,
+            *(tables if with_tables else []),
             claims.claims_table(self.findings.claims),
             "What cannot be reproduced, and how the paper was read:",
             Bullets(self.limits),
@@ -68,7 +68,8 @@ class Account:
             return "No published count is available to compare."
         counts = Counter(check.verdict for check in judged)
         line = (
-            f"Of {len(judged)} published counts, {counts[Verdict.EXACT]} are exact, {counts[Verdict.CLOSE]} are close, "
+            f"Of {len(judged)} published counts, {counts[Verdict.EXACT]} are exact, "
+            f"{counts[Verdict.CLOSE]} are close, "
             f"{counts[Verdict.DIFFERS]} differ and {counts[Verdict.NOT_COMPARABLE]} are not comparable."
         )
         exact = [check.runs for check in judged if check.verdict == Verdict.EXACT and check.runs]
@@ -85,7 +86,8 @@ class Account:
             return ", ".join(f"{kind} for {verdicts.count(kind)}" for kind in kinds if kind in verdicts)
 
         return (
-            f"{len(judged)} claims judged. As the paper counts: {score([c.as_papers_count.verdict for c in judged])}. "
+            f"{len(judged)} claims judged. As the paper counts: "
+            f"{score([c.as_papers_count.verdict for c in judged])}. "
             f"Among solved runs only: {score([c.solved_only.verdict for c in judged])}."
         )
 

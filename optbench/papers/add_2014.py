@@ -8,8 +8,10 @@ from optbench.reporting.layouts import build_tables
 from optbench.table_options import TableOptions
 
 READINGS_NOTE = (
-    "The printed subproblem for the second direction has no minimum, so the method has several readings. Plain "
-    "labels are the default: a search along the curve, with d2 = -g/gamma. Labels ending in -first search along the "
+    "The printed subproblem for the second direction has no minimum, so the method has several readings. "
+    "Plain "
+    "labels are the default: a search along the curve, with d2 = -g/gamma. Labels ending in -first search "
+    "along the "
     "first direction only, with d2 = -g."
 )
 
@@ -48,11 +50,13 @@ def _examine(runs: Runs) -> Findings:
 
 PAPER = Paper(
     "add-2014",
-    "Petrović, Stanimirović, Accelerated Double Direction Method for Solving Unconstrained Optimization Problems, Mathematical Problems in Engineering 2014, 965104",
+    "Petrović, Stanimirović, Accelerated Double Direction Method for Solving Unconstrained Optimization "
+    "Problems, Mathematical Problems in Engineering 2014, 965104",
     ("add-vs-sm", "add-vs-nadd"),
     _examine,
     (
-        "The cells of this paper's tables were not available, so only the figures in its text are checked. The 25 functions are taken to be those of accelerated-factors.",
+        "The cells of this paper's tables were not available, so only the figures in its text are "
+        "checked. The 25 functions are taken to be those of accelerated-factors.",
         READINGS_NOTE,
     ),
 )

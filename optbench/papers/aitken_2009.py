@@ -30,9 +30,13 @@ PAPER = Paper(
     ("sd-vs-aitken",),
     _examine,
     (
-        "No known reading gives the published counts: steepest descent with an exact search needs thousands of iterations on Rosenbrock's function, where 20 are printed.",
-        "Powell's and Wood's functions need n divisible by 4, so the rows at n = 2, and with them the totals, cannot be reproduced.",
-        "SD-AITKEN extrapolates after every four steps and keeps the result if f fell. SD-AITKEN-printed follows the printed outline: three steps, then only extrapolation.",
-        "The stated 34% and 31% are the ratios 914/680 and 1858/1418 of the totals. As reductions they are 26% and 24%.",
+        "No known reading gives the published counts: steepest descent with an exact search needs "
+        "thousands of iterations on Rosenbrock's function, where 20 are printed.",
+        "Powell's and Wood's functions need n divisible by 4, so the rows at n = 2, and with them the "
+        "totals, cannot be reproduced.",
+        "SD-AITKEN extrapolates after every four steps and keeps the result if f fell. SD-AITKEN-printed "
+        "follows the printed outline: three steps, then only extrapolation.",
+        "The stated 34% and 31% are the ratios 914/680 and 1858/1418 of the totals. As reductions they "
+        "are 26% and 24%.",
     ),
 )

@@ -17,8 +17,10 @@ HOLDS, SAME_DIRECTION, FAILS, NO_DATA, NOT_JUDGED = (
     "not judged",
 )
 CLAIM_NOTE = (
-    f"Holds: within {TOLERANCE:.0%} of the stated figure. Direction holds: the same method is ahead, by another margin. "
-    "No data: no row was left to compare. Claims about CPU time or t_e depend on the hardware and are not judged. "
+    f"Holds: within {TOLERANCE:.0%} of the stated figure. Direction holds: the same method is ahead, by "
+    "another margin. "
+    "No data: no row was left to compare. Claims about CPU time or t_e depend on the hardware and are not "
+    "judged. "
     "Our CPU times tie only if equal to the millisecond, the papers' if equal in whole seconds."
 )
 

@@ -63,11 +63,13 @@ def _examine(runs: Runs) -> Findings:
 
 PAPER = Paper(
     "hadd-2018",
-    "Petrović, Stanimirović, Kontrec, Mladenović, Hybrid Modification of Accelerated Double Direction Method, 2018",
+    "Petrović, Stanimirović, Kontrec, Mladenović, Hybrid Modification of Accelerated Double Direction "
+    "Method, 2018",
     ("hadd-vs-add",),
     _examine,
     (
-        "The paper does not name its functions, so its four counts cannot be reproduced. The 25 functions of accelerated-factors at ten dimensions stand in, and the claim is judged by shares.",
+        "The paper does not name its functions, so its four counts cannot be reproduced. The 25 functions "
+        "of accelerated-factors at ten dimensions stand in, and the claim is judged by shares.",
         "Table 1 adds up to 210 problems. The 630 of the text is that number for three methods.",
         READINGS_NOTE,
     ),

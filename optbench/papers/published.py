@@ -19,8 +19,10 @@ class Number:
 
 CORRECTIONS = {
     "accelerated-factors": (
-        "The ADSS and SM headers of Tables 1 to 3 are exchanged here. As printed they contradict the paper's Table 4 and the TADSS paper.",
-        "In Table 3, SM on Almost Perturbed Quadratic is taken as 627287, the TADSS paper's figure and the one that gives Table 4's average. The printed 1712 repeats the cell beside it.",
+        "The ADSS and SM headers of Tables 1 to 3 are exchanged here. As printed they contradict the "
+        "paper's Table 4 and the TADSS paper.",
+        "In Table 3, SM on Almost Perturbed Quadratic is taken as 627287, the TADSS paper's figure and "
+        "the one that gives Table 4's average. The printed 1712 repeats the cell beside it.",
     )
 }
 

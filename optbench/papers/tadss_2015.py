@@ -33,12 +33,15 @@ def _examine(runs: Runs) -> Findings:
 
 PAPER = Paper(
     "tadss-2015",
-    "Stanimirović, Milovanović, Petrović, Kontrec, A Transformation of Accelerated Double Step Size Method for Unconstrained Optimization, Mathematical Problems in Engineering 2015, 283679",
+    "Stanimirović, Milovanović, Petrović, Kontrec, A Transformation of Accelerated Double Step Size "
+    "Method for Unconstrained Optimization, Mathematical Problems in Engineering 2015, 283679",
     ("tadss-vs-adss", "tadss-vs-sm"),
     _examine,
     (
-        "Cells of one iteration per run (SM on ARWHEAD and NONSCOMP; TADSS on QUARTC, DIXON3DQ, NONSCOMP and HIMMELH) fit no known reading of the methods.",
+        "Cells of one iteration per run (SM on ARWHEAD and NONSCOMP; TADSS on QUARTC, DIXON3DQ, NONSCOMP "
+        "and HIMMELH) fit no known reading of the methods.",
         "The text gives 9-2-11 for CPU time against ADSS; the cells of Table 1 add up to 8-3-11.",
-        "The authors' code is not available. These findings describe optbench's runs under the reading that gives the published counts.",
+        "The authors' code is not available. These findings describe optbench's runs under the reading "
+        "that gives the published counts.",
     ),
 )

@@ -22,9 +22,7 @@ class Verdict(StrEnum):
 
 
 VERDICT_NOTE = (
-    f"Close: within {TOLERANCE:.0%} of the paper's number, or >t_e on both sides. Not comparable: our t_e, which is far "
-    "shorter than the papers', cut a run, or the runs behind the two numbers are not the same. CPU times come from "
-    "other hardware and are not judged."
+    f"Close: within {TOLERANCE:.0%} of the paper's number, or >t_e on both sides. Not comparable: the two numbers come from different runs, or our t_e, which is far shorter than the papers', cut a run before it had passed the paper's number. CPU times come from other hardware and are not judged."
 )
 
 
@@ -39,7 +37,7 @@ class Check:
     runs: Tally | None
 
 
-def judge(printed: str, ours: Cell) -> Verdict:
+def judge(printed: str, ours: Cell, at_least: float) -> Verdict:
     if printed == CUT:
         return (
             Verdict.CLOSE
@@ -49,7 +47,7 @@ def judge(printed: str, ours: Cell) -> Verdict:
             else Verdict.DIFFERS
         )
     if ours.value is None:
-        return Verdict.NOT_COMPARABLE
+        return Verdict.DIFFERS if at_least > (1 + TOLERANCE) * float(printed) else Verdict.NOT_COMPARABLE
     gap = abs(round(ours.value, 2) - float(printed))
     return (
         Verdict.EXACT if gap == 0 else Verdict.CLOSE if gap <= TOLERANCE * float(printed) else Verdict.DIFFERS
@@ -87,7 +85,8 @@ def check_numbers(
             runs, is_comparable = Tally.of(row[label] for row in rows), len(rows) == len(wanted)
             is_total = any(n for _, n in wanted)
             ours = total_cell(runs, number.metric) if is_total else average_cell(rows, label, number.metric)
-        verdict = judge(number.value, ours) if is_comparable else Verdict.NOT_COMPARABLE
+        at_least = runs.at_least(number.metric) if runs else 0
+        verdict = judge(number.value, ours, at_least) if is_comparable else Verdict.NOT_COMPARABLE
         checks.append(Check(number, label, ours, None if number.metric == "cpu_seconds" else verdict, runs))
     return checks
 

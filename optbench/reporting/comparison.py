@@ -62,6 +62,11 @@ class Tally:
             return None
         return round(total, 6) if metric == "cpu_seconds" else int(total)
 
+    def at_least(self, metric: str) -> float:
+        """What the runs had used when they ended or were cut: a lower bound of the total."""
+        values = (run.metrics[_METRIC_POSITIONS[metric]] for run in self.runs)
+        return sum(value for value in values if not math.isnan(value))
+
     @property
     def outcome(self) -> str:
         """What became of the unsolved runs, such as "10 of 10 runs diverged"; empty if there are none."""

@@ -42,8 +42,9 @@ def write_plots(
                     run_plots.convergence_figure, by_n[size], comparison.methods, title
                 )
         if not drawings and (kind or file or n):
+            wanted = (label or "any run") + f" at n = {n}" * bool(n)
             raise InputError(
-                f"{experiment.folder} has no trace of {label or 'any run'}{f' at n = {n}' * bool(n)}; imported and reference runs have none"
+                f"{experiment.folder} has no trace of {wanted}; imported and reference runs have none"
             )
     if kind == "cost" or not (kind or file):
         drawings[f"cost-{metric}-{label or 'mean'}"] = partial(

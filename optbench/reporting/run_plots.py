@@ -20,7 +20,8 @@ Curves = dict[str, tuple[Trace, str]]  # by method: the trace, and how the run e
 
 
 def function_label(comparison: Comparison, name: str) -> str:
-    spellings = {normalized(name), normalized(function.name) if (function := find(name)) else ""}
+    known = find(name)
+    spellings = {normalized(name), normalized(known.name if known else name)}
     for label in comparison.dimensions:
         if normalized(label) in spellings:
             return label

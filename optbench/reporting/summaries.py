@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from optbench.reporting import scores
 from optbench.reporting.comparison import Comparison, Row, Tally
 from optbench.reporting.model import Cell, Column, Table, count_cell
+from optbench.status import Status
 from optbench.table_options import METRIC_TITLES
 
 WAYS_OF_COUNTING = {"As the papers count": False, "Solved runs only": True}
@@ -43,7 +44,10 @@ def averages_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequenc
                 *(Cell(mean.footnote) for mean in means if not solved_only),
                 count_cell(len(averaged)),
             ]
-    note = "A row with >t_e or without a number is left out for every method. Solved runs only: the rows that every method solved at every n."
+    note = (
+        "A row with >t_e or without a number is left out for every method. Solved runs only: the rows "
+        "that every method solved at every n."
+    )
     return Table("averages", f"Averages of {comparison.title}", columns, body, [note, *comparison.notes])
 
 
@@ -73,7 +77,10 @@ def wins_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequence[st
                     *(count_cell(counts[only][v]) for _, only, v in verdicts),
                 ]
             )
-    note = "As the papers count, the smaller sum wins, even one that ends in overflow, and >t_e loses. Among solved runs only, a method must have solved every run of a row to win it."
+    note = (
+        "As the papers count, the smaller sum wins, even one that ends in overflow, and >t_e loses. Among "
+        "solved runs only, a method must have solved every run of a row to win it."
+    )
     return Table(
         "wins", f"Wins, losses and ties of {first}", columns, body, [note, *comparison.notes], key_columns=2
     )
@@ -94,5 +101,40 @@ def fewest_table(comparison: Comparison, metric: str) -> Table:
         numbers = [*(counts[(method,)] for method in methods), all_tie, sum(ties.values()), counts[()]]
         body.append([Cell(way), *map(count_cell, numbers)])
     title = f"{METRIC_TITLES[metric]}: on how many of {len(problems)} problems each method needs the fewest"
-    note = "A problem is one function at one n. None: no method finished it or, among solved runs only, solved it."
+    note = (
+        "A problem is one function at one n. None: no method finished it or, among solved runs only, "
+        "solved it."
+    )
     return Table("fewest", title, columns, body, [note, *comparison.notes])
+
+
+def standings_table(comparison: Comparison) -> Table:
+    """Who solved how much, and at what cost. The method that solved most comes first."""
+    methods, problems = comparison.methods, comparison.by_problem.values()
+    common = scores.rows_to_average(problems, methods, solved_only=True)
+    winners = [scores.cheapest(row, methods, "evaluations", solved_only=True) or [] for row in problems]
+    columns = [
+        Column("Method", numeric=False),
+        *(
+            Column(title, f"Of {len(problems)} runs")
+            for title in ("solved", "diverged", "cut by t_e", "other")
+        ),
+    ]
+    columns.append(Column("cheapest on"))
+    columns += [
+        Column(title, f"Mean on the {len(common)} problems that all solved")
+        for title in ("evaluations", "CPU seconds")
+    ]
+    body = []
+    for method, tally in sorted(comparison.overall.items(), key=lambda item: -item[1].solved):
+        counts = [tally.solved, tally.unsolved[Status.DIVERGED], tally.unsolved[Status.TIME_LIMIT]]
+        counts += [len(tally.runs) - sum(counts), sum(method in best for best in winners)]
+        means = [average_cell(common, method, metric) for metric in ("evaluations", "cpu_seconds")]
+        body.append([Cell(method), *map(count_cell, counts), *means])
+    note = (
+        "A problem is one function at one n. Cheapest: the fewest evaluations among the methods that "
+        "solved it, ties included."
+    )
+    return Table(
+        "standings", "Who solved how much, at what cost", columns, body, [note, *comparison.notes[1:]]
+    )

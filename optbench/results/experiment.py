@@ -88,7 +88,8 @@ def most_recent(methods: Sequence[str] = ()) -> Experiment:
         if experiment.has_methods(methods):
             return experiment
         seen.append(
-            f"{experiment.folder} has {', '.join(list(experiment.manifest.method_keys)[:12]) or 'imported runs'}"
+            f"{experiment.folder} has "
+            f"{', '.join(list(experiment.manifest.method_keys)[:12]) or 'imported runs'}"
         )
     if not seen:
         raise InputError(

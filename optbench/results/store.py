@@ -43,7 +43,8 @@ def open_store(folder: Path, start_afresh: bool = False) -> Iterator[Store]:
             resources.enter_context(FileLock(folder / ".lock", timeout=0))
         except Timeout:
             raise InputError(
-                f"{folder} is in use by another optbench process; wait for it, or choose another folder with -o"
+                f"{folder} is in use by another optbench process; wait for it, or choose another folder "
+                "with -o"
             ) from None
         except OSError as error:
             raise cannot_write(folder, error) from None

@@ -114,10 +114,12 @@ class ClusterBackend:
     def _require_same_version(self, answer: Result, worker: str) -> None:
         if "mismatch" in answer:
             raise InputError(
-                f"{worker} has {answer['mismatch']}, but this is optbench {self._version}; install the same version on every worker"
+                f"{worker} has {answer['mismatch']}, but this is optbench {self._version}; install the "
+                "same version on every worker"
             )
 
     def _lost(self) -> OptbenchError:
         return OptbenchError(
-            f"lost the Dask scheduler at {self._address}; finished runs are kept, and the same command resumes"
+            f"lost the Dask scheduler at {self._address}; finished runs are kept, and the same command "
+            "resumes"
         )

@@ -53,7 +53,8 @@ def render(block: Block) -> str:
         )
     if isinstance(block, str):
         return escape(block)
-    table, floats = block.on_page(), []
+    table = block.on_page()
+    floats: list[str] = []
     for piece in table.in_pieces(_fits):
         for start in range(0, max(len(piece.rows), 1), _MOST_ROWS):
             is_last = start + _MOST_ROWS >= len(piece.rows)

@@ -1,0 +1,12 @@
+plugins: [step_rule.py, direction_method.py, own_function.py]
+methods:
+  - {method: Stretched, weight: [0.5, 1]}
+  - Momentum
+  - SM
+  - L-BFGS-B
+functions:
+  - Springs
+  - Raydan 1
+  - {function: Extended Rosenbrock, start_scale: 10}
+dimensions: [100, 1000]
+tables: {metric: evaluations}
