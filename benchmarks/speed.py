@@ -60,7 +60,7 @@ def measure() -> None:
             timings = np.array(
                 [_time_all(name, n, c_program) for n in SWEEP]
             )  # n, contender, (count, seconds)
-            # Counts differ with rounding, so every contender's cost at each n gets optbench's count as weight.
+            # Counts differ with rounding, so optbench's count at each n weights every contender's cost.
             ours, numpy, c, floor = 1e6 * np.average(
                 timings[..., 1] / timings[..., 0], axis=0, weights=timings[:, 0, 0]
             )

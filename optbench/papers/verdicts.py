@@ -22,7 +22,9 @@ class Verdict(StrEnum):
 
 
 VERDICT_NOTE = (
-    f"Close: within {TOLERANCE:.0%} of the paper's number, or >t_e on both sides. Not comparable: the two numbers come from different runs, or our t_e, which is far shorter than the papers', cut a run before it had passed the paper's number. CPU times come from other hardware and are not judged."
+    f"Close: within {TOLERANCE:.0%} of the paper's number, or >t_e on both sides. Not comparable: the two "
+    "numbers come from different runs, or our t_e, which is far shorter than the papers', cut a run "
+    "before it had passed the paper's number. CPU times come from other hardware and are not judged."
 )
 
 

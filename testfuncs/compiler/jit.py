@@ -9,7 +9,7 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core import types
+from numba import types
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+REFERENCE := results/reference
+
+.PHONY: table1 test lint browser benchmarks docs reference
+
+table1: $(VENV)/installed
+	$(BIN)/optbench run configs/tadss-vs-adss.yaml
+
+test: $(VENV)/installed-dev browser
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The report is tested in Chromium. Where none can be had, those tests are skipped, except in CI.
+browser: $(VENV)/installed-dev
+	@command -v chromium || command -v google-chrome || command -v chromium-browser \
+		|| { [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release && apt-get update -qq && apt-get install -qqy chromium; } \
+		|| $(BIN)/playwright install chromium || echo "no Chromium could be installed"
+
+benchmarks: $(VENV)/installed
+	$(BIN)/python -m benchmarks
+
+docs: $(VENV)/installed
+	$(BIN)/python docs/generate.py
+
+reference: $(VENV)/installed
+	rm -rf $(REFERENCE)
+	$(BIN)/optbench reproduce all -o $(REFERENCE) > /dev/null
+	$(BIN)/optbench run fair-comparison -o $(REFERENCE)/fair-comparison > /dev/null
+	rm -f $(REFERENCE)/*/traces.jsonl $(REFERENCE)/*/.lock
+	$(BIN)/python docs/generate.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@ $(VENV)/installed

@@ -1,0 +1,31 @@
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before NumPy loads
+
+import click
+
+from benchmarks import commands, scaling, speed
+from optbench import provenance
+
+PARTS = {
+    "speed": speed.measure,
+    "overhead": speed.measure_overhead,
+    "scaling": scaling.measure,
+    "memory": scaling.measure_memory_over_iterations,
+    "startup": commands.measure_startup,
+    "workers": commands.measure_workers,
+    "store": commands.measure_store,
+}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+def main(parts: tuple[str, ...]) -> None:
+    """Measures the named parts, or all of them."""
+    print(f"{provenance.cpu_name()}, {os.cpu_count()} cores; {provenance.versions()}")
+    for part in parts or PARTS:
+        print(f"\n## {part}\n", flush=True)
+        PARTS[part]()
+
+
+main()

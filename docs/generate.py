@@ -1,0 +1,106 @@
+"""Writes the pages that follow from the code and the reference runs: python docs/generate.py."""
+
+from pathlib import Path
+
+import click
+
+import optbench
+import testfuncs
+from optbench import shipped
+from optbench.cli import cli
+from optbench.config.sets import SETS
+from optbench.papers.account import accounts_in
+from optbench.papers.verdicts import VERDICT_NOTE
+from optbench.reporting.comparison import Comparison
+from optbench.reporting.formats import render
+from optbench.reporting.formats.markdown import escape
+from optbench.reporting.summaries import standings_table
+
+DOCS = Path(__file__).parent
+GENERATED = "<!-- Written by docs/generate.py. -->\n"
+
+
+def functions_page() -> str:
+    functions = [testfuncs.get(name) for name in testfuncs.names()]
+    sets = "\n".join(f"| `{name}` | {len(members)} |" for name, members in SETS.items())
+    page = f"""# Test functions
+
+All but three of the {len(functions)} functions follow N. Andrei, "An unconstrained optimization test functions
+collection", Advanced Modeling and Optimization 10 (2008), 147-161. Public copies of the collection disagree,
+so each formula below is printed from the definition that is compiled, and known variants are named.
+
+A function is *confirmed* if an outside implementation gives the same value at a test point with n = 24:
+Vilin (Miladinovic et al., MATLAB) or S2MPJ (Gratton and Toint, CUTEst). The values are in
+`tests/data/function-values.csv`. {sum(not fn.confirmed_by for fn in functions)} functions are unconfirmed.
+
+Indices start at 1, and an element outside 1..n counts as 0. `head[i]` is x[1] + ... + x[i], and `tail[i]` is
+x[i] + ... + x[n]. A start pattern repeats to length n. Names match whatever their case, spaces and hyphens.
+
+| Set | Functions |
+|---|---|
+{sets}
+
+`tadss-2015` is the first 30 functions below. The three sets of 25 are the first 25; `tadss-2015-table1` is
+those without the three perturbed quadratics. `aitken-2009` is the next seven.
+"""
+    for fn in functions:
+        facts = [
+            f"Start: `{fn.start_text}`; {fn.dimension_rule}.",
+            f"Confirmed by {' and '.join(fn.confirmed_by)}." if fn.confirmed_by else "Unconfirmed.",
+            f"Also called {'; '.join(fn.also)}." if fn.also else "",
+            escape(fn.note),
+        ]
+        page += f"\n## {fn.name}\n\n`{fn.formula_text}`\n\n{' '.join(filter(None, facts))}\n"
+    return page
+
+
+def reproduction_page() -> str:
+    fair = optbench.load(shipped.REFERENCE / "fair-comparison")
+    page = f"""# What reproduces
+
+These findings come from the runs in [results/reference](../results/reference), made on two cores of an
+{fair["cpu"].iloc[0]}. `optbench reproduce PAPER` makes them again. Counts are the same on other
+machines; which runs t_e cuts is not. [Methods](methods.md) explains how each paper was read.
+
+{VERDICT_NOTE}
+"""
+    for account in accounts_in(shipped.REFERENCE):
+        page += "\n" + render(account.blocks(with_tables=False), "markdown")
+        page += f"\nEvery table: [{account.paper.name}.md](../results/reference/{account.paper.name}.md).\n"
+    return f"""{page}
+## A fair comparison
+
+`optbench run fair-comparison` asks the papers' question under the strict protocol, with the convergent form of
+every method, on the 25 functions and ten dimensions.
+
+{render([standings_table(Comparison(fair))], "markdown")}
+![Performance profile of the fair comparison](fair-comparison.png)
+"""
+
+
+def cli_page() -> str:
+    root = click.Context(cli, info_name="optbench", terminal_width=100, max_content_width=100)
+    page = """# Command line
+
+Results go to stdout; progress and notes go to stderr.
+
+| Exit code | Meaning |
+|---|---|
+| 0 | Done. Divergence and t_e are results, not failures. |
+| 1 | A check failed, a run ended in an error, or the disk or the cluster gave out. |
+| 2 | Bad input. |
+| 130, 143 | Ctrl-C, SIGTERM. The same command resumes. |
+"""
+    for name, command in cli.commands.items():
+        page += f"\n## {name}\n\n```text\n{command.get_help(click.Context(command, root, name))}\n```\n"
+    return page
+
+
+PAGES = {"functions.md": functions_page, "reproduction.md": reproduction_page, "cli.md": cli_page}
+
+if __name__ == "__main__":
+    for file, page in PAGES.items():
+        (DOCS / file).write_text(GENERATED + page(), "utf-8")
+    optbench.profile(
+        optbench.load(shipped.REFERENCE / "fair-comparison"), output=DOCS / "fair-comparison.png"
+    )

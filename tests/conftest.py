@@ -1,0 +1,28 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support import cli  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def table_1(tmp_path_factory):
+    """The folder of a fresh run of the TADSS paper's Table 1."""
+    folder = tmp_path_factory.mktemp("table-1") / "results" / "tadss-vs-adss"
+    cli("run", "tadss-vs-adss", "-o", folder)
+    return folder

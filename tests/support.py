@@ -1,0 +1,115 @@
+import json
+import os
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+import testfuncs
+from optbench.methods.catalog import build_method, method_class
+from optbench.methods.loop import solve
+from optbench.methods.rules import Rules
+from testfuncs.function import numpy_kernels
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+COMMAND = [sys.executable, "-m", "optbench"]
+
+
+def cli(*arguments, code=0, env=None, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
+        env=os.environ | (env or {}),
+        **options,
+    )
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def start_cli(*arguments):
+    return psutil.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+
+
+def write(name, text):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(textwrap.dedent(text).lstrip("\n"), "utf-8")
+    return name
+
+
+def _refuse(constant):
+    raise AssertionError(f"{constant} is not strict JSON")
+
+
+def lines_of(folder):
+    text = Path(folder, "runs.jsonl").read_text()
+    return [json.loads(line, parse_constant=_refuse) for line in text.splitlines()]
+
+
+def stored_count(folder):
+    path = Path(folder, "runs.jsonl")
+    return path.read_bytes().count(b"\n") if path.exists() else 0
+
+
+def results_of(folder):
+    """What must not depend on how an experiment was run."""
+    keys = ("status", "solved", "iterations", "evaluations", "gradient_evaluations", "f", "grad_norm")
+    return {(r["method"], r["function"], r["n"]): tuple(r[key] for key in keys) for r in lines_of(folder)}
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def method(name, **parameters):
+    return build_method(method_class(name), parameters)
+
+
+def quadratic(*eigenvalues):
+    a = np.array(eigenvalues, dtype=float)
+    return numpy_kernels(lambda x: a @ x**2 / 2, lambda x: a * x)
+
+
+def path_of(solver, kernels, x0, **rules):
+    """The outcome, and x, f, g and gamma at the start and at every iterate."""
+    seen = []
+    outcome = solve(
+        solver,
+        kernels,
+        np.array(x0, dtype=float),
+        Rules(**rules),
+        lambda r: seen.append((r.x, r.f, r.g, r.gamma)),
+    )
+    return outcome, pd.DataFrame(seen, columns=["x", "f", "g", "gamma"])
+
+
+def run_on(solver, function, n, **rules):
+    fn = testfuncs.get(function)
+    return solve(solver, fn.kernels, fn.x0(n), Rules(**rules))
+
+
+def frame_of(*runs, time_limit=10):
+    """Runs are (method, function, n, status, iterations); the other metrics are multiples of that."""
+    frame = pd.DataFrame(runs, columns=["method", "function", "n", "status", "iterations"])
+    frame["solved"] = frame["status"] == "converged"
+    frame["evaluations"], frame["cpu_seconds"] = 10 * frame["iterations"], frame["iterations"] / 100
+    frame.attrs = {"time_limit": time_limit, "protocol": "papers"}
+    return frame

@@ -1,0 +1,71 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import OptimizeResult, minimize, rosen, rosen_der
+
+import optbench
+from optbench.methods.catalog import BUILT_IN
+from tests.support import ROOT
+
+WEIGHTS = np.array([0.3, 0.4, 0.5])
+
+
+def bowl(x, centre):
+    return WEIGHTS @ (x - centre) ** 2 / 2, WEIGHTS * (x - centre)
+
+
+def test_a_script_needs_no_main_guard():
+    output = subprocess.check_output([sys.executable, ROOT / "examples" / "from_python.py"], text=True)
+    assert "| Raydan 1" in output
+    assert Path("profile.pdf").exists()
+    assert len(optbench.load("results/from-python")) == 4
+
+
+def test_run_returns_what_load_reads():
+    runs = optbench.run(
+        {"methods": "SM", "functions": {"function": "POWER", "start": [0]}, "dimensions": np.arange(1, 3)},
+        "out",
+    )
+    assert runs.equals(optbench.load("out"))
+    assert list(runs["iterations"]) == [0, 0]
+
+
+@pytest.mark.parametrize("kind", BUILT_IN, ids=lambda kind: kind.name)
+def test_every_method_works_in_scipy_minimize(kind):
+    for module in kind().required_modules():
+        pytest.importorskip(module)
+    seen, x0 = [], np.zeros(3)
+    result = minimize(
+        bowl, x0, args=(2,), jac=True, method=optbench.minimizer(kind.name), callback=seen.append
+    )
+    assert isinstance(result, OptimizeResult)
+    assert (result.success, result.status, result.nit) == (True, 0, len(seen))
+    np.testing.assert_allclose(result.x, 2, atol=1e-4)
+    assert x0.flags.writeable and not x0.any()
+
+
+def test_options_finite_differences_and_failures():
+    sm = optbench.minimizer("SM")
+    assert minimize(rosen, [-1.2, 1], method=sm, tol=1e-3).x == pytest.approx([1, 1], abs=1e-2)
+    short = minimize(rosen, [-1.2, 1], jac=rosen_der, method=sm, options={"maxiter": 3, "shrink": 0.5})
+    assert (short.success, short.nit, short.message) == (False, 3, "iteration_limit")
+    assert minimize(rosen, [-1.2, 1], jac=rosen_der, method=optbench.minimizer("ADSS")).message == "diverged"
+    with pytest.raises(ValueError, match="bounds"):
+        minimize(rosen, [0, 0], method=sm, bounds=[(0, 1)] * 2)
+    with pytest.raises(ValueError, match="unknown parameter 'shrnk'"):
+        minimize(rosen, [0, 0], method=sm, options={"shrnk": 0.5})
+
+
+def test_a_callback_can_stop_the_run():
+    def stop_below_five(intermediate_result):
+        if intermediate_result.fun < 5:
+            raise StopIteration
+
+    result = minimize(
+        rosen, [-1.2, 1], jac=rosen_der, method=optbench.minimizer("SM"), callback=stop_below_five
+    )
+    assert 1 < result.fun < 5
+    assert not result.success

@@ -1,0 +1,172 @@
+"""A real Dask scheduler and worker processes on loopback."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import distributed
+import psutil
+import pytest
+
+import optbench
+from optbench.version import __version__
+from tests.support import ROOT, cli, is_gone, lines_of, results_of, start_cli, stored_count, wait_until, write
+
+PLUGIN = """
+    import os, time, optbench
+    from helper import FACTOR
+
+    class Gated(optbench.StepRule):
+        def length(self, run):
+            while len(run.x) == 30 and not os.path.exists({gate!r}):
+                open({gate!r} + f"-blocked-{{os.getppid()}}", "w").close()
+                time.sleep(0.05)
+            return FACTOR * self.line_search(run, run.direction()) / run.gamma
+"""
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        folder.mkdir()
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().strip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def _start(self, role, *arguments, env=None):
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            role,
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        self.processes.append(
+            psutil.Popen(command, cwd=self.folder, env=os.environ | (env or {}), stderr=subprocess.DEVNULL)
+        )
+        return self.processes[-1]
+
+    def add_workers(self, count, *arguments, env=None):
+        workers = [
+            self._start("worker", self.address, "--nthreads", "1", *arguments, env=env) for _ in range(count)
+        ]
+        with distributed.Client(self.address) as client:
+            client.wait_for_workers(count, timeout=120)
+        return workers
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    started = Cluster(tmp_path / "cluster")
+    yield started
+    for process in started.processes:
+        with suppress(psutil.NoSuchProcess):
+            for member in [*process.children(recursive=True), process]:
+                member.kill()
+        process.wait()
+
+
+def write_gated_study(tmp_path):
+    write("gated.py", PLUGIN.format(gate=str(tmp_path / "gate")))
+    write("helper.py", "FACTOR = 0.9")
+    write(
+        "s.yaml",
+        "plugins: gated.py\nmethods: [Gated, SM]\nfunctions: [POWER, Raydan 1, Diagonal 3]\ndimensions: "
+        "[10, 30, 50]\nt_e: 1h",
+    )
+
+
+def test_a_lost_workers_runs_are_redone_and_counts_equal_the_local_ones(cluster, tmp_path):
+    victim, survivor = cluster.add_workers(2, "--no-nanny")
+    write_gated_study(tmp_path)
+    process = start_cli("run", "s.yaml", "--scheduler", cluster.address)
+    wait_until(lambda: stored_count("results/s"))
+    for name in ("gated.py", "helper.py"):  # the workers cannot be reading them
+        Path(name).rename(f"{name}.away")
+    wait_until(Path(f"gate-blocked-{victim.pid}").exists)
+    orphans = victim.children(recursive=True)
+    victim.kill()
+    Path("gate").touch()
+    assert process.wait(180) == 0, process.stderr.read()
+    wait_until(lambda: all(map(is_gone, orphans + survivor.children())))
+
+    write_gated_study(tmp_path)
+    cli("run", "s.yaml", "-o", "local")
+    assert results_of("results/s") == results_of("local")
+    assert len(lines_of("results/s")) == 18
+    assert all(record["cpu"] for record in lines_of("results/s"))
+
+
+def test_the_time_limit_and_crashes_are_handled_on_the_workers(cluster):
+    cluster.add_workers(1)  # under a nanny, as dask-jobqueue starts them
+    write(
+        "bad.py",
+        """
+        import itertools, os, optbench
+
+        class Hangs(optbench.StepRule):
+            def length(self, run):
+                return sum(itertools.repeat(0))
+
+        class Crashes(optbench.StepRule):
+            def length(self, run):
+                os.abort()
+    """,
+    )
+    write(
+        "s.yaml",
+        "plugins: bad.py\nmethods: [Hangs, Crashes, SM]\nfunctions: POWER\ndimensions: [2, 4]\nt_e: 0.3",
+    )
+    cli("run", "s.yaml", "--scheduler", cluster.address, code=1)
+    assert list(optbench.load("results/s")["status"]) == [
+        "time_limit",
+        "skipped",
+        "error",
+        "error",
+        "converged",
+        "converged",
+    ]
+
+
+def test_another_version_on_a_worker_is_refused(cluster, tmp_path):
+    shutil.copytree(ROOT / "optbench", "old/optbench", ignore=shutil.ignore_patterns("__pycache__"))
+    write("old/optbench/version.py", "__version__ = '0.0.1'")
+    cluster.add_workers(1, env={"PYTHONPATH": str(tmp_path / "old")})
+    message = cli("run", "tadss-vs-adss", "--scheduler", cluster.address, code=2).stderr
+    assert f"has optbench 0.0.1, but this is optbench {__version__}" in message
+    assert not Path("results").exists()
+
+
+def test_a_lost_scheduler_ends_the_run_and_keeps_its_results(cluster, tmp_path):
+    (worker,) = cluster.add_workers(1, "--no-nanny")
+    write_gated_study(tmp_path)
+    process = start_cli("run", "s.yaml", "--scheduler", cluster.address)
+    wait_until(Path(f"gate-blocked-{worker.pid}").exists)
+    cluster.scheduler.kill()
+    assert process.wait(180) == 1
+    message = process.stderr.read()
+    assert "lost the Dask scheduler" in message
+    assert "Traceback" not in message
+    assert {record["status"] for record in lines_of("results/s")} <= {"converged", "stalled"}
+
+
+def test_an_unreachable_scheduler():
+    with socket.socket() as reserved:  # ours, and not listening
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        assert (
+            f"cannot reach the Dask scheduler at {address}"
+            in cli("run", "tadss-vs-adss", "--scheduler", address, code=2).stderr
+        )
+    assert not Path("results").exists()
