@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from testfuncs import formula
+from testfuncs import formula, vectors
 from testfuncs.compiler.jit import compile_program
 from testfuncs.compiler.program import Addition, Program, Span
 
@@ -75,3 +75,16 @@ def test_sin_and_cos_of_special_values():
     np.testing.assert_array_equal(applied("cos", x), [np.nan] * 3 + [1, 1])
     np.testing.assert_array_equal(applied("sin", x), [np.nan] * 3 + [0, 0])
     assert list(np.signbit(applied("sin", x)[3:])) == [False, True]
+
+
+@pytest.mark.parametrize("spread", [1, 700, 1070])
+def test_the_descent_direction_has_the_bits_of_ieee_division(spread):
+    random = np.random.default_rng(0)
+    with np.errstate(all="ignore"):
+        g = np.sort(np.ldexp(random.uniform(-2, 2, 20_000), random.integers(-spread, spread, 20_000)))
+        g[::997] = np.resize([0.0, -0.0, np.inf, np.nan, np.nextafter(2, 0)], 21)
+        awkward = [0, np.inf, np.nan, 5e-324, 1e308, np.nextafter(2, 0), np.nextafter(1, 2), 3, 2.0**99]
+        for gamma in [*awkward, *np.ldexp(random.uniform(1, 2, 300), random.integers(-120, 120, 300))]:
+            d, expected = vectors.descent(g, float(gamma))[0], -g / gamma
+            np.testing.assert_array_equal(d, expected)
+            assert (np.signbit(d) == np.signbit(expected))[~np.isnan(d)].all()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from testfuncs.compiler import elementary
+from testfuncs.compiler.division import divide_by_invariant
 from testfuncs.compiler.lanes import Lanes
 from testfuncs.formula import Expr, cos, sin
 
@@ -32,6 +33,8 @@ class Evaluation:
 
     def _emit(self, expr: Expr) -> Lanes:
         operands = [self(arg) for arg in expr.args]
+        if expr.op == "/" and expr.moves and not expr.args[1].moves and expr.args[1].op != "constant":
+            return divide_by_invariant(*operands)
         if expr.op in _OPERATIONS:
             return _OPERATIONS[expr.op](*operands)
         if expr.op == "power":
