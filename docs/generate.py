@@ -25,8 +25,8 @@ def functions_page() -> str:
     sets = "\n".join(f"| `{name}` | {len(members)} |" for name, members in SETS.items())
     page = f"""# Test functions
 
-All but three of the {len(functions)} functions follow N. Andrei, "An unconstrained optimization test functions
-collection", Advanced Modeling and Optimization 10 (2008), 147-161. Public copies of the collection disagree,
+All but three of the {len(functions)} functions follow N. Andrei, "An unconstrained optimization test
+functions collection", Advanced Modeling and Optimization 10 (2008), 147-161. Public copies of it disagree,
 so each formula below is printed from the definition that is compiled, and known variants are named.
 
 A function is *confirmed* if an outside implementation gives the same value at a test point with n = 24:
@@ -59,8 +59,8 @@ def reproduction_page() -> str:
     page = f"""# What reproduces
 
 These findings come from the runs in [results/reference](../results/reference), made on two cores of an
-{fair["cpu"].iloc[0]}. `optbench reproduce PAPER` makes them again. Counts are the same on other
-machines; which runs t_e cuts is not. [Methods](methods.md) explains how each paper was read.
+{fair["cpu"].iloc[0]}. `optbench reproduce PAPER` makes them again. Counts are the same on
+other machines; which runs t_e cuts is not. [Methods](methods.md) explains how each paper was read.
 
 {VERDICT_NOTE}
 """
@@ -70,8 +70,8 @@ machines; which runs t_e cuts is not. [Methods](methods.md) explains how each pa
     return f"""{page}
 ## A fair comparison
 
-`optbench run fair-comparison` asks the papers' question under the strict protocol, with the convergent form of
-every method, on the 25 functions and ten dimensions.
+`optbench run fair-comparison` asks the papers' question under the strict protocol, with the convergent form
+of every method, on the 25 functions and ten dimensions.
 
 {render([standings_table(Comparison(fair))], "markdown")}
 ![Performance profile of the fair comparison](fair-comparison.png)

@@ -50,6 +50,8 @@ def main() -> None:
     logger = logging.getLogger("optbench")
     logger.addHandler(logging.StreamHandler())
     logger.propagate = False
+    # Dask logs a traceback for every lost connection; the errors that matter are raised.
+    logging.getLogger("distributed.client").disabled = True
     signal.signal(signal.SIGTERM, _terminate)
     sys.exit(_exit_code())
 

@@ -123,7 +123,7 @@ class Config(_Section):
     dimensions: Dimensions = list(SWEEP)
     undefined_dimensions: Annotated[Literal["refuse", "skip"], _AnyCase] = "refuse"
     time_limit: Annotated[float, BeforeValidator(values.seconds)] = 10.0
-    memory_limit: Annotated[ByteSize, Field(ge=200_000_000)] | None = None
+    memory_limit: Annotated[ByteSize, Field(ge=400_000_000)] | None = None
     stop: StopSection = StopSection()
     plugins: Annotated[
         list[Annotated[str, BeforeValidator(lambda p: os.fspath(p) if isinstance(p, os.PathLike) else p)]],

@@ -78,8 +78,8 @@ def wins_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequence[st
                 ]
             )
     note = (
-        "As the papers count, the smaller sum wins, even one that ends in overflow, and >t_e loses. Among "
-        "solved runs only, a method must have solved every run of a row to win it."
+        "As the papers count, the smaller sum wins, even one that ends in overflow, and >t_e loses to any "
+        "number. Among solved runs only, a method must have solved every run of a row to win it."
     )
     return Table(
         "wins", f"Wins, losses and ties of {first}", columns, body, [note, *comparison.notes], key_columns=2

@@ -13,7 +13,7 @@ from optbench.running.supervisor import Supervisor
 from optbench.running.tasks import Result, Task
 
 _BYTES_PER_VARIABLE = 16 * 8  # room for 16 vectors
-_BYTES_PER_WORKER = 200_000_000
+_BYTES_PER_WORKER = 400_000_000
 
 
 class Backend(Protocol):
