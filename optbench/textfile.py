@@ -3,12 +3,14 @@
 import codecs
 import logging
 import os
+import unicodedata
 from pathlib import Path
 
 from optbench.errors import InputError, OptbenchError
 
 MEGABYTE = 2**20
 _log = logging.getLogger(__name__)
+_ESCAPED_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,7 +43,8 @@ def decode(data: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         if error.encoding != "utf-8":
             raise InputError(f"{path}: is not valid {error.encoding.upper()} text") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        # Byte by byte, so that one pasted line does not spoil the UTF-8 around it.
+        text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_WINDOWS_1252)
         line = data.count(b"\n", 0, error.start) + 1
         _log.warning("%s:%d: not UTF-8; read as Windows-1252", path, line)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -57,6 +60,16 @@ def _encoding_of(data: bytes) -> str:
     if abs(even_zeros - odd_zeros) > len(start) / 4:
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return "utf-8"
+
+
+def tidied(text: str) -> str:
+    """A name on one line, in one Unicode form, without control characters."""
+    words = unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\ufeff", "")).split()
+    if (line := " ".join(words)).isprintable() or all(
+        unicodedata.category(c) not in ("Cc", "Cs") for c in line
+    ):
+        return line
+    raise ValueError("holds a control character")
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

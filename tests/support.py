@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -11,6 +12,7 @@ import pandas as pd
 import psutil
 
 import testfuncs
+from optbench import provenance, shipped
 from optbench.methods.catalog import build_method, method_class
 from optbench.methods.loop import solve
 from optbench.methods.rules import Rules
@@ -52,6 +54,17 @@ def _refuse(constant):
 def lines_of(folder):
     text = Path(folder, "runs.jsonl").read_text()
     return [json.loads(line, parse_constant=_refuse) for line in text.splitlines()]
+
+
+def save_lines(folder, records):
+    Path(folder, "runs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+
+
+def copy_reference(*names):
+    """As if this build had made the runs."""
+    for name in names:
+        folder = shutil.copytree(shipped.REFERENCE / name, f"results/{name}")
+        save_lines(folder, [record | {"build": provenance.build()} for record in lines_of(folder)])
 
 
 def stored_count(folder):

@@ -9,7 +9,7 @@ import pytest
 
 import optbench
 from optbench.cli import cli as group
-from tests.support import COMMAND, cli, lines_of, write
+from tests.support import COMMAND, cli, lines_of, save_lines, write
 
 
 def test_run_writes_the_documented_files(table_1):
@@ -52,7 +52,7 @@ def test_diff(table_1):
     records["ADSS", "QUARTC", 30000] |= {"status": "time_limit", "time_limit": 10, "iterations": 1}
     records["TADSS", "Diagonal 4", 2000]["iterations"] += 1
     del records["TADSS", "QUARTC", 1000]
-    Path("changed/runs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records.values()))
+    save_lines("changed", records.values())
     assert cli("diff", table_1, "changed", code=1).stdout.splitlines() == [
         "TADSS, Diagonal 4, n = 2000: iterations 4 -> 5",
         "TADSS, QUARTC, n = 1000: only in the first",
@@ -67,7 +67,7 @@ def test_solve_shows_each_iteration():
     assert lines[0].split() == ["iteration", "evaluations", "f", "gradient", "norm", "step", "gamma"]
     # g = (1, 100), and t = 1/64 is the first length that passes.
     assert [float(word) for word in lines[2].split()] == pytest.approx(
-        [1, 9, 16.3048, 56.259, 1.563, 99.99], rel=1e-3
+        [1, 9, 16.3048, 56.259, 1 / 64, 99.99], rel=1e-3
     )
     assert "iteration_limit, not solved" in lines[3]
 

@@ -184,6 +184,12 @@ def test_a_fault_is_named_with_its_line(old, new, message):
     assert str(raised.value).startswith("study.yaml" + message)
 
 
+def test_a_legacy_comment_does_not_spoil_the_utf_8_beside_it():
+    text = "methods: {method: SM, label: Petrovic\u0301}\nfunctions: POWER\n"
+    Path("study.yaml").write_bytes(text.encode() + "# Niš".encode("cp1250"))
+    assert load_study("study.yaml").methods[0].label == "Petrović"
+
+
 def test_an_alias_bomb_is_refused():
     levels = [f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]" for k in range(1, 12)]
     with pytest.raises(InputError, match="once aliases are expanded"):

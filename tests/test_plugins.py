@@ -125,3 +125,41 @@ def test_a_broken_plugin_is_named(source, message):
         Path("p.py").write_text(source)
     with pytest.raises(optbench.InputError, match=f"s.yaml:3: .*{message}"):
         optbench.run(write("s.yaml", "methods: SM\nfunctions: POWER\nplugins: p.py"))
+
+
+@pytest.mark.parametrize(
+    "body", ["weights: np.ndarray = np.ones(2)", "shape: object = print", "def __init__(self, needed): pass"]
+)
+def test_a_method_that_cannot_be_set_up_is_named(body):
+    write("p.py", f"import numpy as np, optbench\nclass A(optbench.StepRule):\n    {body}")
+    with pytest.raises(optbench.InputError, match=r"s\.yaml:1: "):
+        optbench.run(write("s.yaml", "methods: A\nfunctions: POWER\nplugins: p.py"))
+
+
+def test_a_step_rule_keeps_state_for_one_run_and_is_told_how():
+    write(
+        "p.py",
+        """
+        import optbench
+
+        class Shrinking(optbench.StepRule):
+            _phi: float = 0.5
+
+            def length(self, run):
+                self._phi /= 2
+                return self._phi
+
+        class Public(optbench.StepRule):
+            def length(self, run):
+                self.phi = 1
+    """,
+    )
+    config = {
+        "plugins": "p.py",
+        "methods": ["Shrinking", "Public"],
+        "functions": "Raydan 2",
+        "dimensions": [1, 2],
+    }
+    runs = optbench.run(config | {"stop": {"max_iterations": 2}}, workers=1)
+    assert runs["f"][1] == 2 * runs["f"][0]
+    assert "keep state in self._phi" in runs["message"][2]

@@ -1,10 +1,9 @@
 import json
-import shutil
 from pathlib import Path
 
 import pytest
 
-from optbench import provenance, shipped
+from optbench import shipped
 from optbench.config.loading import load_study
 from optbench.papers import claims
 from optbench.papers.account import accounts_in
@@ -18,18 +17,7 @@ from optbench.reporting.model import Cell
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.running.tasks import RunTask
-from tests.support import ROOT, cli, frame_of, lines_of
-
-
-def copy_reference(*names):
-    """As if this build had made the runs."""
-    for name in names:
-        shutil.copytree(shipped.REFERENCE / name, f"results/{name}")
-        save(name, [record | {"build": provenance.build()} for record in lines_of(f"results/{name}")])
-
-
-def save(name, records):
-    Path(f"results/{name}/runs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_lines
 
 
 @pytest.mark.parametrize(
@@ -120,11 +108,11 @@ def test_papers_share_runs():
 def test_check_fails_on_a_changed_count_and_redoes_the_runs_of_other_code():
     copy_reference("tadss-vs-adss", "tadss-vs-sm")
     first, *others = lines_of("results/tadss-vs-adss")
-    save("tadss-vs-adss", [first | {"iterations": 999}, *others])
+    save_lines("results/tadss-vs-adss", [first | {"iterations": 999}, *others])
     assert (
         f"iterations {first['iterations']} -> 999" in cli("reproduce", "tadss-2015", "--check", code=1).stdout
     )
-    save("tadss-vs-adss", [first | {"iterations": 999, "build": "other"}, *others])
+    save_lines("results/tadss-vs-adss", [first | {"iterations": 999, "build": "other"}, *others])
     assert "\n0 changed" in cli("reproduce", "tadss-2015", "--check").stdout
 
 

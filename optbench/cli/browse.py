@@ -64,23 +64,22 @@ def _method_names() -> list[str]:
 class _IterationPrinter:
     def __init__(self, every: int) -> None:
         self._every = every
-        self._previous_x: Vector | None = None
+        self._previous: tuple[Vector, float] | None = None  # x and the gradient norm
 
     def __call__(self, run: Run) -> None:
         if run.iterations == 0:
-            show(
-                f"{'iteration':>9} {'evaluations':>11} {'f':>17} {'gradient norm':>13} {'step':>11} "
-                f"{'gamma':>11}\n"
-            )
+            show("iteration evaluations                 f gradient norm        step       gamma\n")
         if run.iterations % self._every == 0:
-            step = (
-                "" if self._previous_x is None else f"{run.dot(s := run.x - self._previous_x, s) ** 0.5:.3e}"
-            )
-            show(
-                f"{run.iterations:9} {run.evaluations:11} {run.f:17.9e} {run.grad_norm:13.4e} {step:>11} "
-                f"{run.gamma:11.3e}\n"
-            )
-        self._previous_x = run.x
+            counts = f"{run.iterations:9} {run.evaluations:11}"
+            show(f"{counts} {run.f:17.9e} {run.grad_norm:13.4e} {self._step(run):>11} {run.gamma:11.3e}\n")
+        self._previous = (run.x, run.grad_norm)
+
+    def _step(self, run: Run) -> str:
+        if self._previous is None:
+            return ""
+        x, grad_norm = self._previous
+        scaled = (run.x - x) / grad_norm
+        return f"{run.dot(scaled, scaled) ** 0.5:.3e}"
 
 
 @click.command(
@@ -115,7 +114,8 @@ class _IterationPrinter:
 def solve(method: str, function: str, n: str, settings: tuple[str, ...], every: int, **config: Any) -> None:
     """Follow one run, iteration by iteration.
 
-    The step is the distance moved; gamma is the curvature along it, from which the next step starts.
+    The step is the distance moved over the gradient norm, which is phi for a step to x - phi g.
+    Gamma is the curvature along that step.
     """
     from optbench.single_run import observe, single_task
 

@@ -4,6 +4,8 @@ import math
 import re
 from typing import Any
 
+from optbench.textfile import tidied
+
 _NUMBER = r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _SECONDS_IN = {"ms": 1e-3} | {
     unit: seconds
@@ -67,7 +69,6 @@ def as_list(value: Any) -> Any:
 
 
 def plain_text(value: Any) -> str:
-    text = " ".join(str(value).split()) if isinstance(value, str | int | float) else ""
-    if not text or not text.isprintable():
-        raise ValueError("should be some text without control characters")
-    return text
+    if isinstance(value, str | int | float) and (text := tidied(str(value))):
+        return text
+    raise ValueError("should be some text")

@@ -40,5 +40,5 @@ def read_number(text: str, decimal_mark: str | None) -> float:
     else:
         value = next((v for mark in ".," if (v := _read(text, mark)) is not None), None)
     if value is None or not math.isfinite(value):
-        raise ValueError("is not a number")
+        raise ValueError("is not a number; write F for a failure, or nothing for what was not measured")
     return value

@@ -67,8 +67,8 @@ class _RowReader:
 
     def read(self, cells: dict[str, str], line: int) -> Record:
         for key in ("method", "function", "n"):
-            if not cells[key] or not cells[key].isprintable():
-                raise ValueError(f"the {key} is missing or holds control characters; every row needs its own")
+            if not cells[key]:
+                raise ValueError(f"the {key} is missing; every row is one run, so leave out totals and units")
         failures = {key: failure for key in METRICS if (failure := _failure_in(cells.get(key, "")))}
         values = {
             key: self._number(key, cells[key]) for key in METRICS if cells.get(key) and key not in failures

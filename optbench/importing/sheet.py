@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from optbench.errors import InputError
-from optbench.textfile import MEGABYTE, read_text
+from optbench.textfile import MEGABYTE, read_text, tidied
 from testfuncs.naming import normalized
 
 _log = logging.getLogger(__name__)
@@ -83,9 +83,11 @@ def _rows(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[tuple
         for cells in reader:
             if strict and sum(cell.count(delimiter) for cell in cells if "\n" in cell) > 1:
                 raise InputError(f"{path}:{line}: a quote is opened and not closed")
-            yield line, [" ".join(cell.replace("\u200b", "").replace("\ufeff", "").split()) for cell in cells]
+            yield line, list(map(tidied, cells))
             line = reader.line_num + 1
-    except csv.Error as error:
+    except InputError:
+        raise
+    except (csv.Error, ValueError) as error:
         raise InputError(f"{path}:{line}: {error}") from None
 
 

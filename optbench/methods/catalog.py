@@ -122,3 +122,5 @@ def _construct(kind: type[_P], owner: str, values: dict[str, Any]) -> _P:
         field = str(fault["loc"][0])
         detail = "must be given" if fault["type"] == "missing" else f"{cause} (got {fault['input']})"
         raise ParameterError(f"{owner}: {field} {detail}", field) from None
+    except Exception as error:  # a plugin's own class
+        raise ParameterError(f"{owner} cannot be set up: {type(error).__name__}: {error}") from None

@@ -18,6 +18,13 @@ class Parameters(BaseModel):
         super().__init_subclass__(**options)
         cls.name = cls.__dict__.get("name", cls.__name__)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(
+                f"parameters are read-only; keep state in self._{name} or in a local variable"
+            )
+        super().__setattr__(name, value)
+
     @model_validator(mode="before")
     @classmethod
     def _ignore_case_of_choices(cls, given: Any) -> Any:

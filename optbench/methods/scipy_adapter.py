@@ -42,9 +42,7 @@ class Minimizer:
         for unused in ("hess", "hessp"):
             options.pop(unused, None)
         verbose, rules = options.pop("disp", False), _take_rules(options)
-        method = (
-            build_method(type(self.method), parameters_of(self.method) | options) if options else self.method
-        )
+        method = build_method(type(self.method), parameters_of(self.method) | options)
         calls = 0
 
         def value(x: Vector) -> float:

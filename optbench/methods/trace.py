@@ -7,22 +7,22 @@ MOST_SAMPLES = 64
 
 
 class Trace:
-    """Keeps every k-th iterate, and doubles k whenever it is full."""
+    """Keeps iterates at geometrically growing intervals, to suit a log axis, and thins them when full."""
 
     def __init__(self) -> None:
         self._samples: list[Sample] = []
-        self._stride = 1
+        self._growth, self._last_kept = 1.05, -1
 
     def observe(self, run: Run) -> None:
-        if run.iterations % self._stride == 0:
-            self._samples.append(_sample(run))
-            if len(self._samples) == MOST_SAMPLES:
+        if run.iterations >= self._growth * self._last_kept:
+            if len(self._samples) == MOST_SAMPLES - 1:  # one place is reserved for the last iterate
                 del self._samples[1::2]
-                self._stride *= 2
+                self._growth **= 2
+            self._samples.append(_sample(run))
+            self._last_kept = run.iterations
 
     def ending_at(self, run: Run) -> list[Sample]:
-        last_is_kept = (len(self._samples) - 1) * self._stride == run.iterations
-        return self._samples if last_is_kept else [*self._samples, _sample(run)]
+        return self._samples if self._last_kept == run.iterations else [*self._samples, _sample(run)]
 
 
 def _sample(run: Run) -> Sample:

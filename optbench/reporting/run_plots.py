@@ -87,6 +87,13 @@ def _draw_magnitudes(axes: Axes, curves: dict[int, tuple[Vector, Vector]]) -> No
                 transform=axes.get_xaxis_transform(),
             )
 
+    # Beside a curve that climbs 300 decades, the others would look flat; let it leave the frame.
+    if bounded := [height(y) for _, y in curves.values() if np.isfinite(y).all()]:
+        low, high = min(map(np.min, bounded)), max(map(np.max, bounded))
+        room, (bottom, top) = max((high - low) / 2, 10), axes.get_ylim()
+        lowest = height(values).min()
+        axes.set_ylim(max(bottom, low - room, lowest - 0.1 * room), min(top, high + room))
+
     def tick(level: float, _: int) -> str:
         if is_signed and level == 0:
             return "0"

@@ -1,6 +1,7 @@
 """The small tables that follow the counts: averages, wins, and who needs the fewest."""
 
 from collections.abc import Sequence
+from statistics import geometric_mean
 
 from optbench.reporting import scores
 from optbench.reporting.comparison import Comparison, Row, Tally
@@ -108,6 +109,15 @@ def fewest_table(comparison: Comparison, metric: str) -> Table:
     return Table("fewest", title, columns, body, [note, *comparison.notes])
 
 
+def _geometric_mean(rows: Sequence[Row], method: str, metric: str, scale: int) -> Cell:
+    """Not the arithmetic mean, which one hard problem would decide."""
+    costs = [cost for row in rows if (cost := row[method].total(metric))]
+    if not costs:
+        return Cell("-")
+    mean = scale * geometric_mean(costs)
+    return Cell(f"{mean:.1f}", mean)
+
+
 def standings_table(comparison: Comparison) -> Table:
     """Who solved how much, and at what cost. The method that solved most comes first."""
     methods, problems = comparison.methods, comparison.by_problem.values()
@@ -122,14 +132,17 @@ def standings_table(comparison: Comparison) -> Table:
     ]
     columns.append(Column("cheapest on"))
     columns += [
-        Column(title, f"Mean on the {len(common)} problems that all solved")
-        for title in ("evaluations", "CPU seconds")
+        Column(title, f"Geometric mean on the {len(common)} that all solved")
+        for title in ("evaluations", "CPU ms")
     ]
     body = []
     for method, tally in sorted(comparison.overall.items(), key=lambda item: -item[1].solved):
         counts = [tally.solved, tally.unsolved[Status.DIVERGED], tally.unsolved[Status.TIME_LIMIT]]
         counts += [len(tally.runs) - sum(counts), sum(method in best for best in winners)]
-        means = [average_cell(common, method, metric) for metric in ("evaluations", "cpu_seconds")]
+        means = [
+            _geometric_mean(common, method, "evaluations", 1),
+            _geometric_mean(common, method, "cpu_seconds", 1000),
+        ]
         body.append([Cell(method), *map(count_cell, counts), *means])
     note = (
         "A problem is one function at one n. Cheapest: the fewest evaluations among the methods that "

@@ -32,8 +32,8 @@ def read_journal(path: Path, is_valid: Callable[[Any], bool]) -> list[Record]:
         elif line.strip() and (number < len(lines) or entry is not None):
             damaged.append(number)
     if damaged:
-        more = f" and {len(damaged) - 1} more" * (len(damaged) > 1)
-        _log.warning("%s:%d: this line%s cannot be read and is left out", path, damaged[0], more)
+        others = f"; so are {len(damaged) - 1} more" * (len(damaged) > 1)
+        _log.warning("%s:%d: this line is damaged and is left out%s", path, damaged[0], others)
     return entries
 
 

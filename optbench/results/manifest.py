@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import platform
 from dataclasses import asdict, dataclass, field, fields
@@ -103,7 +104,8 @@ def read_manifest(folder: Path) -> Manifest:
     except json.JSONDecodeError as error:
         raise InputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path}: not an optbench manifest, or a damaged one ({error!r})") from None
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: not an optbench manifest, or a damaged one: {cause}") from None
     raise InputError(
         f"{folder} is stored in format version {version}, but optbench {__version__} reads "
         f"up to version {FORMAT_VERSION}; upgrade optbench"
@@ -122,7 +124,7 @@ def _require_consistency(manifest: Manifest) -> None:
         or manifest.dimensions.keys() != manifest.function_keys.keys()
     ):
         raise ValueError("its names and keys do not fit its config")
-    if not manifest.time_limit > 0:
-        raise ValueError("its time limit is not positive")
+    if manifest.config and not 0 < manifest.time_limit < math.inf:
+        raise ValueError("its time limit is not a positive number")
     if any(t.layout not in LAYOUTS or not METRIC_TITLES.keys() >= set(t.metrics) for t in manifest.tables):
         raise ValueError("it names an unknown table layout or metric")

@@ -43,7 +43,7 @@ def is_record(line: Any) -> bool:
                 line[key] is None or type(line[key]) in (float, int) or line[key] in _NON_FINITE
                 for key in REALS
             )
-            and type(line["cpu_seconds"]) is not str
+            and 0 <= (line["cpu_seconds"] or 0) < math.inf
             and type(line.get("time_limit", 0)) in (float, int)
         )
     except (KeyError, TypeError):

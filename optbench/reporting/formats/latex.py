@@ -8,7 +8,8 @@ from dataclasses import replace
 from optbench.reporting.model import Block, Bullets, Cell, Heading, Table
 
 PREAMBLE_HINT = r"% Needs \usepackage{booktabs}."
-_LINE_POINTS, _CHARACTER_POINTS, _GAP_POINTS = 345, 4.25, 6  # at \footnotesize
+_LINE_POINTS, _GAP_POINTS = 345, 6
+_CHARACTER_POINTS = {"footnotesize": 4.25, "scriptsize": 4.0}
 _MOST_ROWS = 40
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -55,7 +56,7 @@ def render(block: Block) -> str:
         return escape(block)
     table = block.on_page()
     floats: list[str] = []
-    for piece in table.in_pieces(_fits):
+    for piece in table.in_pieces(lambda piece: _font_size(piece) is not None):
         for start in range(0, max(len(piece.rows), 1), _MOST_ROWS):
             is_last = start + _MOST_ROWS >= len(piece.rows)
             title = table.title + " (continued)" * bool(floats)
@@ -92,9 +93,11 @@ def _characters(table: Table, position: int) -> float:
     return max(title, *cells)
 
 
-def _fits(table: Table) -> bool:
+def _font_size(table: Table) -> str | None:
+    """The largest size at which the table fits the line, if any does."""
     characters = sum(_characters(table, k) for k in range(len(table.columns)))
-    return characters * _CHARACTER_POINTS + _GAP_POINTS * (len(table.columns) - 1) <= _LINE_POINTS
+    room = _LINE_POINTS - _GAP_POINTS * (len(table.columns) - 1)
+    return next((size for size, points in _CHARACTER_POINTS.items() if characters * points <= room), None)
 
 
 def _stacked(lines: list[str]) -> str:
@@ -127,7 +130,8 @@ def _float(table: Table) -> str:
     return "\n".join(
         [
             r"\begin{table}[htbp]",
-            rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{_GAP_POINTS // 2}pt}}",
+            "\\centering\\" + (_font_size(table) or "scriptsize"),
+            rf"\setlength{{\tabcolsep}}{{{_GAP_POINTS // 2}pt}}",
             rf"\caption{{{escape(table.title)}}}\smallskip",
             rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
             *(r"\toprule", *header, r"\midrule", *rows, r"\bottomrule"),

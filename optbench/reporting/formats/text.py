@@ -39,8 +39,10 @@ def _wrapped(text: str, width: int) -> str:
     )
 
 
-def _lines(text: str, width: int) -> list[str]:
-    return [text] if len(text) <= width else textwrap.wrap(text, width, break_on_hyphens=False)
+def _lines(text: str, width: int, indent: str = "") -> list[str]:
+    if len(text) <= width:
+        return [text]
+    return textwrap.wrap(text, width, break_on_hyphens=False, subsequent_indent=indent)
 
 
 def _column_texts(table: Table, position: int) -> list[str]:
@@ -78,7 +80,7 @@ def _grid(table: Table, limit: int | None) -> list[str]:
     rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
 
     def lines(cells: list[str]) -> list[str]:
-        stacked = zip_longest(*map(_lines, cells, widths), fillvalue="")
+        stacked = zip_longest(*map(_lines, cells, widths, ["  "] * len(cells)), fillvalue="")
         return [
             _GAP.join(
                 t.rjust(w) if c.numeric else t.ljust(w)

@@ -1,0 +1,77 @@
+"""The docs' commands, configs and code are run as they are shown."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import optbench
+from tests.support import ROOT, cli, copy_reference, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:Save this as `([^`]+)`[^`]*?)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+RUNNABLE = [
+    page for page in PAGES if re.search("^```(sh|yaml|python)", page.read_text("utf-8"), re.MULTILINE)
+]
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_what_a_page_shows_works(page):
+    shutil.copytree(ROOT / "configs", "configs")
+    copy_reference("tadss-vs-sm")  # spares the minute that Table 3 takes
+    ran = 0
+    for file, language, content in BLOCK.findall(page.read_text("utf-8")):
+        if file:
+            write(file, content)
+        elif language == "yaml":
+            ran += bool(cli("run", write("shown.yaml", content)))
+        elif language == "python":
+            ran += bool(subprocess.run([sys.executable, write("shown.py", content)], check=True))
+        elif language == "sh":
+            for program, *arguments in (shlex.split(line, comments=True) for line in content.splitlines()):
+                if program == "optbench":
+                    ran += bool(cli(*arguments))
+                elif program == "make":
+                    ran += bool(subprocess.run(["make", "--dry-run", "-C", ROOT, *arguments], check=True))
+    assert ran
+
+
+def test_the_readmes_table_is_real_output(table_1):
+    def without_cpu_times(text):
+        return re.sub(r"\d\.\d{3}", "0.000", text).splitlines()
+
+    (shown, *_) = (
+        content for _, language, content in BLOCK.findall(PAGES[0].read_text("utf-8")) if language == "text"
+    )
+    real = without_cpu_times((table_1 / "tables.txt").read_text("utf-8"))
+    assert [line for line in without_cpu_times(shown) if line not in real] == ["..."]
+
+
+def test_generated_pages_are_current():
+    generator = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+    for file, page in generator["PAGES"].items():
+        assert (ROOT / "docs" / file).read_text("utf-8") == generator["GENERATED"] + page(), "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#\s]+)#?([\w-]*)\)", re.sub("`.*?`", "", page.read_text("utf-8"))
+    ):
+        assert (page.parent / target).exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+
+
+def test_the_example_spreadsheet_imports():
+    runs = optbench.import_runs(ROOT / "examples" / "matlab-runs.csv", Path("out"))
+    assert list(runs["status"]) == ["converged"] * 4 + ["failed", "time_limit"]
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {optbench.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
