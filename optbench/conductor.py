@@ -50,7 +50,7 @@ def conduct(
                 raise InputError(f"{folder} holds imported runs of {clashes[0]}; give this one another label")
             manifest = Manifest.of(study)
             manifest.write(folder)
-            _Session(study, store, [] if force else list(donors), only_this_build, progress).run(backend)
+            _Update(study, store, [] if force else list(donors), only_this_build, progress).run(backend)
             experiment = Experiment(folder, manifest)
             write_tables(experiment)
     return experiment
@@ -74,7 +74,7 @@ def _check_gradients(study: Study, backend: Backend) -> None:
             _log.warning("the gradient of %s could not be checked: %s", function.name, answer["message"])
 
 
-class _Session:
+class _Update:
     def __init__(
         self,
         study: Study,

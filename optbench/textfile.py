@@ -75,18 +75,19 @@ def tidied(text: str) -> str:
 def write_whole(path: Path, content: str | bytes) -> None:
     """Replaces the file in one step, so that an interruption leaves the old one."""
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    draft = path.with_name(f".{path.name}.draft")
+    target = Path(os.path.realpath(path))  # a link stays a link
+    draft = target.parent / f".{target.name}.draft"
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
             path.write_bytes(data)
             return
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("wb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

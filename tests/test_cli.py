@@ -160,3 +160,10 @@ def test_a_terminal_gets_a_bar_and_a_pipe_gets_lines():
     plain = cli("run", "s.yaml", "--force").stderr
     assert "[1/1] SM, POWER, n = 4: converged" in plain
     assert "\x1b" not in plain
+
+
+def test_output_goes_through_a_link(table_1):
+    Path("link.tex").symlink_to("paper/table.tex")
+    cli("table", "--results", table_1, "--format", "latex", "-o", "link.tex")
+    assert Path("link.tex").is_symlink()
+    assert "toprule" in Path("paper/table.tex").read_text()

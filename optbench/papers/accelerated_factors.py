@@ -11,7 +11,7 @@ from optbench.table_options import PAPER_METRICS
 def _examine(runs: Runs) -> Findings:
     main, quoted = Comparison(runs["adss-vs-sm"]), Comparison(runs["sm-vs-agd"])
     numbers = [number for table in "1234" for number in published(PAPER.name, table)]
-    checks, rows = check_numbers(numbers, main, numbers), list(main.by_function.values())
+    checks, rows = check_numbers(numbers, main), list(main.by_function.values())
     stated = [
         *(
             claims.wins(main, "ADSS", "SM", m, k, f"{k} wins of 25")

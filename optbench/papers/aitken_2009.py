@@ -1,5 +1,7 @@
 """The paper on steepest descent with Aitken's steps."""
 
+from dataclasses import replace
+
 from optbench.papers import claims
 from optbench.papers.paper import Findings, Paper, Runs
 from optbench.papers.published import published
@@ -11,9 +13,11 @@ _PRINTED_VARIANT = "SD-AITKEN-printed"
 
 def _examine(runs: Runs) -> Findings:
     comparison, numbers = Comparison(runs["sd-vs-aitken"]), published(PAPER.name, "1")
-    checks = check_numbers(numbers, comparison, numbers)
-    accelerated = [number for number in numbers if number.method == "SD-AITKEN"]
-    contrasted = check_numbers(accelerated, comparison, numbers, {"SD-AITKEN": _PRINTED_VARIANT})
+    checks = check_numbers(numbers, comparison)
+    relabelled = [
+        replace(number, method=_PRINTED_VARIANT) for number in numbers if number.method == "SD-AITKEN"
+    ]
+    contrasted = check_numbers(relabelled, comparison)
     tabulated = {number.function for number in numbers}
     rows = [row for (function, _), row in comparison.by_problem.items() if function in tabulated]
     stated = [

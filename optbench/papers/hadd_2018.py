@@ -55,8 +55,7 @@ def _examine(runs: Runs) -> Findings:
         if reading == "default":
             ours = table.rows[0][1 : 1 + len(numbers)]
             findings.checks = [
-                Check(n, n.method, cell, Verdict.NOT_COMPARABLE, None)
-                for n, cell in zip(numbers, ours, strict=True)
+                Check(n, cell, Verdict.NOT_COMPARABLE, None) for n, cell in zip(numbers, ours, strict=True)
             ]
     return findings
 

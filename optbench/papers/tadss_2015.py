@@ -18,7 +18,7 @@ def _examine(runs: Runs) -> Findings:
     findings = Findings([], [], [])
     for rival, (experiment, sums, averages, stated) in _RIVALS.items():
         comparison, rows = Comparison(runs[experiment]), published(PAPER.name, sums)
-        checks = check_numbers([*rows, *published(PAPER.name, averages)], comparison, rows)
+        checks = check_numbers([*rows, *published(PAPER.name, averages)], comparison)
         findings.checks += checks
         findings.tables += verdict_tables(f"Tables {sums} and {averages}", checks)
         for metric, score in zip(PAPER_METRICS, stated, strict=True):

@@ -1,6 +1,6 @@
 """Sets each published count beside ours."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -33,64 +33,53 @@ class Check:
     """One published number, with ours."""
 
     number: Number
-    label: str  # our method
     ours: Cell
     verdict: Verdict | None  # None for a CPU time
     runs: Tally | None
 
 
 def judge(printed: str, ours: Cell, at_least: float) -> Verdict:
+    """`at_least` is what our runs had used, which matters if t_e cut them."""
     if printed == CUT:
-        return (
-            Verdict.CLOSE
-            if ours.text == CUT
-            else Verdict.NOT_COMPARABLE
-            if ours.value is None
-            else Verdict.DIFFERS
-        )
+        if ours.text == CUT:
+            return Verdict.CLOSE
+        return Verdict.NOT_COMPARABLE if ours.value is None else Verdict.DIFFERS
     if ours.value is None:
         return Verdict.DIFFERS if at_least > (1 + TOLERANCE) * float(printed) else Verdict.NOT_COMPARABLE
     gap = abs(round(ours.value, 2) - float(printed))
-    return (
-        Verdict.EXACT if gap == 0 else Verdict.CLOSE if gap <= TOLERANCE * float(printed) else Verdict.DIFFERS
-    )
+    if gap == 0:
+        return Verdict.EXACT
+    return Verdict.CLOSE if gap <= TOLERANCE * float(printed) else Verdict.DIFFERS
 
 
-def check_numbers(
-    numbers: Sequence[Number],
-    comparison: Comparison,
-    rows_behind: Sequence[Number] = (),
-    labels: Mapping[str, str] | None = None,
-) -> list[Check]:
-    """An average or total is compared only if we have every row that the paper has in `rows_behind`."""
-    checks = []
-    for number in numbers:
-        label = (labels or {}).get(number.method, number.method)
-        is_comparable = True
-        if number.function:
-            row = _row_of(number, comparison)
-            runs = row[label] if row else None
-            ours = (
-                total_cell(runs, number.metric)
-                if runs
-                else Cell("n/a", footnote=_why_undefined(number, comparison))
-            )
+def check_numbers(numbers: Sequence[Number], comparison: Comparison) -> list[Check]:
+    """`numbers` are a table's cells and its averages or totals, which must cover the same rows as ours."""
+    cut = {number.function for number in numbers if number.value == CUT}
+    theirs = {
+        (n.function, n.n): _row_of(n, comparison) for n in numbers if n.function and n.function not in cut
+    }
+    methods = list({number.method for number in numbers})
+    summed = scores.rows_to_average(filter(None, theirs.values()), methods, solved_only=False)
+    has_totals = any(number.n for number in numbers)
+
+    def check(number: Number) -> Check:
+        method, metric = number.method, number.metric
+        if not number.function:
+            runs = Tally.of(row[method] for row in summed)
+            ours = total_cell(runs, metric) if has_totals else average_cell(summed, method, metric)
+        elif row := _row_of(number, comparison):
+            runs, ours = row[method], total_cell(row[method], metric)
         else:
-            cut = {n.function for n in rows_behind if n.value == CUT}
-            wanted = {
-                (n.function, n.n): _row_of(n, comparison)
-                for n in rows_behind
-                if n.function and n.function not in cut
-            }
-            methods = list({(labels or {}).get(n.method, n.method) for n in numbers})
-            rows = scores.rows_to_average(filter(None, wanted.values()), methods, solved_only=False)
-            runs, is_comparable = Tally.of(row[label] for row in rows), len(rows) == len(wanted)
-            is_total = any(n for _, n in wanted)
-            ours = total_cell(runs, number.metric) if is_total else average_cell(rows, label, number.metric)
-        at_least = runs.at_least(number.metric) if runs else 0
-        verdict = judge(number.value, ours, at_least) if is_comparable else Verdict.NOT_COMPARABLE
-        checks.append(Check(number, label, ours, None if number.metric == "cpu_seconds" else verdict, runs))
-    return checks
+            return Check(
+                number, Cell("n/a", footnote=_why_undefined(number, comparison)), Verdict.NOT_COMPARABLE, None
+            )
+        is_comparable = number.function or len(summed) == len(theirs)
+        verdict = (
+            judge(number.value, ours, runs.at_least(metric)) if is_comparable else Verdict.NOT_COMPARABLE
+        )
+        return Check(number, ours, None if metric == "cpu_seconds" else verdict, runs)
+
+    return list(map(check, numbers))
 
 
 def _row_of(number: Number, comparison: Comparison) -> Row | None:
@@ -108,7 +97,7 @@ def verdict_tables(title: str, checks: Sequence[Check]) -> list[Table]:
     """A table for each method: a row per function, and the paper's number beside ours for each metric."""
     by_method: dict[str, dict[tuple[str, int | None], dict[str, Check]]] = {}
     for check in checks:
-        rows = by_method.setdefault(check.label, {})
+        rows = by_method.setdefault(check.number.method, {})
         rows.setdefault((check.number.function, check.number.n), {})[check.number.metric] = check
     return [_verdict_table(f"{title}: {label}", rows) for label, rows in by_method.items()]
 

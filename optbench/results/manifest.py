@@ -104,7 +104,7 @@ def read_manifest(folder: Path) -> Manifest:
     except json.JSONDecodeError as error:
         raise InputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path}: not an optbench manifest, or a damaged one: {cause}") from None
     raise InputError(
         f"{folder} is stored in format version {version}, but optbench {__version__} reads "

@@ -73,28 +73,17 @@ class _Worker:
         with suppress(OSError, ValueError):  # a dead worker shows below
             pickle.dump(pickle.dumps(task), self._process.stdin)
             self._process.stdin.flush()
-        crash_report, allowed = "", _PREPARATION_SECONDS
-        started = False
+        crash_report, started = "", False
         with suppress(psutil.NoSuchProcess):
             stopwatch = _Stopwatch(self._usage)
             while (line := self._next_line()) != b"":
                 if line is None:
-                    if self._usage.memory_info().rss > memory_limit:
-                        return self._abandon(
-                            _error(f"out of memory: the run took more than {memory_limit / 1e9:.2f} GB")
-                        )
-                    if (seconds := stopwatch.read()) > allowed:
-                        return self._abandon(
-                            _overstay(seconds) if started else _error("the run never started")
-                        )
+                    if breach := self._breach(task if started else None, stopwatch.read(), memory_limit):
+                        return self._abandon(breach)
                 elif not line.startswith(b'{"'):
                     crash_report += line.decode(errors="replace")
                 elif "started" in (message := json.loads(line)):
-                    started, stopwatch, allowed = (
-                        True,
-                        _Stopwatch(self._usage),
-                        task.time_limit + _GRACE_SECONDS,
-                    )
+                    started, stopwatch = True, _Stopwatch(self._usage)
                 elif "result" in message:
                     return message["result"]
                 else:
@@ -111,6 +100,13 @@ class _Worker:
         self._process.wait()
         with suppress(OSError):
             self._process.stdin.close()
+
+    def _breach(self, started: Task | None, seconds: float, memory_limit: int) -> Result | None:
+        if self._usage.memory_info().rss > memory_limit:
+            return _error(f"out of memory: the run took more than {memory_limit / 1e9:.2f} GB")
+        if started is None:
+            return _error("the run never started") if seconds > _PREPARATION_SECONDS else None
+        return _overstay(seconds) if seconds > started.time_limit + _GRACE_SECONDS else None
 
     def _abandon(self, result: Result) -> Result:
         self.kill()

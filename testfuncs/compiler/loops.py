@@ -4,7 +4,7 @@ Term k of a sum always goes to partial sum k mod LANES, whatever the CPU's vecto
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from llvmlite import ir
 from numba.core import cgutils
@@ -12,23 +12,11 @@ from numba.core import cgutils
 from testfuncs.compiler.evaluation import Evaluation
 from testfuncs.compiler.lanes import DOUBLE, INT, Lanes
 from testfuncs.compiler.memory import Buffer
-from testfuncs.compiler.program import Addition, Program, Span
+from testfuncs.compiler.passes import Pass, plan_passes
+from testfuncs.compiler.program import Addition, Program
 from testfuncs.formula import Expr, as_expr, i, n
 
 LANES = 16
-
-
-@dataclass
-class Pass:
-    """Sums and additions over one span that do not wait for one another."""
-
-    span: Span
-    sums: list[Expr] = field(default_factory=list)
-    additions: list[Addition] = field(default_factory=list)
-
-    @property
-    def formulas(self) -> list[Expr]:
-        return [total.args[0] for total in self.sums] + [addition.amount for addition in self.additions]
 
 
 @dataclass(frozen=True)
@@ -44,7 +32,7 @@ def emit(
 ) -> ir.Value:
     """Emits the whole program and returns its result."""
     kernel = _Kernel(builder, buffers, symbols, unwritten=set(program.outputs))
-    for one_pass in _passes(program):
+    for one_pass in plan_passes(program):
         _Loop(kernel, one_pass).emit()
     for addition in program.additions:
         if addition.span is None:
@@ -54,26 +42,6 @@ def emit(
             )
             buffer.store(position, buffer.load(position, 1) + kernel.scalar(addition.amount))
     return kernel.scalar(program.result).lane(0)
-
-
-def _sum_depth(expr: Expr) -> int:
-    return (expr.op == "sum") + max(map(_sum_depth, expr.args), default=0)
-
-
-def _passes(program: Program) -> list[Pass]:
-    """A sum is ready after the sums inside it, so passes go in order of depth."""
-    passes: dict[tuple[int, Span], Pass] = {}
-
-    def pass_for(formula: Expr, span: Span) -> Pass:
-        return passes.setdefault((_sum_depth(formula), span), Pass(span))
-
-    formulas = [program.result, *(addition.amount for addition in program.additions)]
-    for total in dict.fromkeys(node for formula in formulas for node in formula.walk() if node.op == "sum"):
-        pass_for(total.args[0], Span.of(total)).sums.append(total)
-    for addition in program.additions:
-        if addition.span is not None:
-            pass_for(addition.amount, addition.span).additions.append(addition)
-    return [passes[key] for key in sorted(passes, key=lambda key: key[0])]
 
 
 class _Kernel:

@@ -1,0 +1,39 @@
+"""Groups a program's work into as few passes over its vectors as possible."""
+
+from dataclasses import dataclass, field
+
+from testfuncs.compiler.program import Addition, Program, Span
+from testfuncs.formula import Expr
+
+
+@dataclass
+class Pass:
+    """Sums and additions over one span that do not wait for one another."""
+
+    span: Span
+    sums: list[Expr] = field(default_factory=list)
+    additions: list[Addition] = field(default_factory=list)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        return [total.args[0] for total in self.sums] + [addition.amount for addition in self.additions]
+
+
+def _sum_depth(expr: Expr) -> int:
+    return (expr.op == "sum") + max(map(_sum_depth, expr.args), default=0)
+
+
+def plan_passes(program: Program) -> list[Pass]:
+    """A sum is ready after the sums inside it, so passes go in order of depth."""
+    passes: dict[tuple[int, Span], Pass] = {}
+
+    def pass_for(formula: Expr, span: Span) -> Pass:
+        return passes.setdefault((_sum_depth(formula), span), Pass(span))
+
+    formulas = [program.result, *(addition.amount for addition in program.additions)]
+    for total in dict.fromkeys(node for formula in formulas for node in formula.walk() if node.op == "sum"):
+        pass_for(total.args[0], Span.of(total)).sums.append(total)
+    for addition in program.additions:
+        if addition.span is not None:
+            pass_for(addition.amount, addition.span).additions.append(addition)
+    return [passes[key] for key in sorted(passes, key=lambda key: key[0])]
