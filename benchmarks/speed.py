@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 import timeit
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -14,18 +15,14 @@ import testfuncs
 from benchmarks import numpy_sm
 from optbench.config.schema import SWEEP
 from optbench.methods.accelerated import SM
-from optbench.methods.loop import Outcome, solve
+from optbench.methods.linesearch import Armijo
+from optbench.methods.loop import solve
 from optbench.methods.rules import Rules
 from testfuncs import vectors
 
 # In the order of `functions` in sm.c.
 WORKLOADS = ("Quadratic QF1", "Perturbed Quadratic", "Raydan 1", "Diagonal 3", "Generalized Tridiagonal 1")
 Timing = tuple[int, float]  # evaluations, CPU seconds
-
-
-def _optbench(name: str, n: int) -> Outcome:
-    fn = testfuncs.get(name)
-    return solve(SM(), fn.kernels, fn.x0(n), Rules("papers"))
 
 
 def _steadiest(measure: Callable[[], Timing]) -> Timing:
@@ -35,8 +32,10 @@ def _steadiest(measure: Callable[[], Timing]) -> Timing:
 
 
 def _time_all(name: str, n: int, c_program: Path) -> list[Timing]:
+    fn = testfuncs.get(name)
+
     def ours() -> Timing:
-        outcome = _optbench(name, n)
+        outcome = solve(SM(), fn.kernels, fn.x0(n), Rules("papers"))
         return outcome.evaluations, outcome.cpu_seconds
 
     def c() -> Timing:
@@ -45,7 +44,7 @@ def _time_all(name: str, n: int, c_program: Path) -> list[Timing]:
         ).split()
         return int(evaluations), float(seconds)
 
-    timings = [_steadiest(run) for run in (ours, lambda: numpy_sm.run(name, testfuncs.get(name).x0(n)), c)]
+    timings = [_steadiest(run) for run in (ours, lambda: numpy_sm.run(name, fn.x0(n)), c)]
     x, d = (vectors.along(np.ones(n), np.ones(n), 1.0) for _ in range(2))
     bare_pass = min(timeit.repeat(lambda: vectors.dot(x, d), number=200, repeat=5)) / 200
     return [*timings, (timings[0][0], timings[0][0] * bare_pass)]
@@ -80,14 +79,16 @@ def measure() -> None:
 
 
 def measure_overhead() -> None:
-    """At n = 16 the arithmetic is one block, so nearly all the time is Python's."""
-    rows = []
-    for name in ("POWER", "NONSCOMP", "Extended Rosenbrock"):
-        outcome = min((_optbench(name, 16) for _ in range(5)), key=lambda o: o.cpu_seconds)
-        trials = outcome.evaluations - outcome.gradient_evaluations
-        microseconds = 1e6 * outcome.cpu_seconds
-        rows.append(
-            [name, trials / outcome.iterations, microseconds / trials, microseconds / outcome.evaluations]
-        )
-    headers = ["SM at n = 16", "trials per iteration", "microseconds per trial", "per evaluation"]
-    print(tabulate(rows, headers, "pipe", floatfmt=".1f"))
+    """At n = 16 the arithmetic is one block, so nearly all the time is Python's.
+
+    A shrink factor near 1 makes the searches so long that an iteration's own cost vanishes.
+    """
+    rows, rules = [], Rules("papers", max_iterations=500)
+    for shrink, name in product((0.8, 0.99), ("POWER", "NONSCOMP", "Extended Rosenbrock")):
+        fn, method = testfuncs.get(name), SM(line_search=Armijo(shrink=shrink))
+        runs = (solve(method, fn.kernels, fn.x0(16), rules) for _ in range(40))
+        best = min(runs, key=lambda outcome: outcome.cpu_seconds)
+        trials = best.evaluations - best.gradient_evaluations
+        rows.append([name, shrink, trials / best.iterations, 1e6 * best.cpu_seconds / trials])
+    headers = ["SM at n = 16", "shrink", "trials per iteration", "microseconds of the whole run per trial"]
+    print(tabulate(rows, headers, "pipe", floatfmt=".2f"))
