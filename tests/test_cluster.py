@@ -161,6 +161,19 @@ def test_a_lost_scheduler_ends_the_run_and_keeps_its_results(cluster, tmp_path):
     assert {record["status"] for record in lines_of("results/s")} <= {"converged", "stalled"}
 
 
+@pytest.mark.parametrize("logger", ["distributed.batched", "distributed.client", "tornado.application"])
+def test_dasks_own_log_stays_off_the_terminal(logger):
+    script = f"""
+        import contextlib, logging, optbench.cli
+        with contextlib.suppress(SystemExit):
+            optbench.cli.main()
+        import distributed
+        logging.getLogger({logger!r}).error("lost")
+    """
+    done = subprocess.run([sys.executable, write("main.py", script), "--version"], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 def test_an_unreachable_scheduler():
     with socket.socket() as reserved:  # ours, and not listening
         reserved.bind(("127.0.0.1", 0))
