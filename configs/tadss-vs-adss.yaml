@@ -3,3 +3,4 @@ protocol: papers
 methods: [TADSS, ADSS]
 functions: tadss-2015-table1
 time_limit: 10
+stop: {max_iterations: 1e9}
