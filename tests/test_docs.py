@@ -23,7 +23,7 @@ RUNNABLE = [
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_what_a_page_shows_works(page):
     shutil.copytree(ROOT / "configs", "configs")
-    copy_reference("tadss-vs-sm")  # spares the minute that Table 3 takes
+    copy_reference("tadss-vs-adss", "tadss-vs-sm")  # `make` is only dry-run, and Table 3 takes minutes
     ran = 0
     for file, language, content in BLOCK.findall(page.read_text("utf-8")):
         if file:
@@ -50,6 +50,25 @@ def test_the_readmes_table_is_real_output(table_1):
     )
     real = without_cpu_times((table_1 / "tables.txt").read_text("utf-8"))
     assert [line for line in without_cpu_times(shown) if line not in real] == ["..."]
+
+
+def test_the_readmes_findings_are_those_of_the_reference_runs():
+    readme = " ".join(PAGES[0].read_text("utf-8").split())
+    findings = " ".join((ROOT / "docs" / "reproduction.md").read_text("utf-8").split())
+    for headline, source in {
+        r"Of the (\d+) in the TADSS paper, (\d+) are exact and (\d+) close": (
+            "Of {} published counts, {} are exact, {} are close"
+        ),
+        r"(\w+) solves (\d+) of (\d+)(?: runs)?, and (\d+) diverge": "{} solved {} of {} ({} diverged)",
+        r"beats SM on (\d+) functions and loses on (\d+)": "24-5-1 | holds: {}-{}-",
+        r"it wins (\d+) and loses (\d+)": "does not hold: {}-{}-0, 5 unsolved",
+        r"Borwein solves (\d+) of": "| BB | {} |",
+        r"problems, SM (\d+) and L-BFGS-B": "| SM | {} |",
+        r"and L-BFGS-B (\d+)\.": "| L-BFGS-B | {} |",
+    }.items():
+        matches = list(re.finditer(headline, readme))
+        assert matches, headline
+        assert all(source.format(*match.groups()) in findings for match in matches), headline
 
 
 def test_generated_pages_are_current():
