@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from optbench.methods.catalog import BUILT_IN
 from tests.support import ROOT, cli, results_of, write
 
@@ -27,6 +29,22 @@ def test_counts_and_bits_do_not_depend_on_vector_width_or_workers():
     native = results_of("native")
     assert len(native) == (len(OWN) + 1) * 60
     assert native == results_of("generic")
+
+
+def test_a_run_depends_neither_on_earlier_runs_nor_on_what_memory_held():
+    pytest.importorskip("pycgdescent")
+    methods = ", ".join(kind.name for kind in BUILT_IN)
+    rest = f"methods: [{methods}]\ndimensions: 1000\nstop: {{max_iterations: 20}}\nt_e: 10min\nfunctions: "
+    functions = "Extended Rosenbrock, Raydan 1, Full Hessian FH2, Generalized Tridiagonal 1"
+    cli("run", write("clean.yaml", f"{rest}[{functions}]"))
+    write("used.yaml", f"{rest}[INDEF, {functions}]")  # INDEF leaves NaN behind
+    dirty = {"MALLOC_PERTURB_": "128"}  # glibc fills new memory with huge numbers
+    cli("run", "used.yaml", "-o", "after-nan", "-j", "1")
+    cli("run", "used.yaml", "-o", "dirty", env=dirty)
+    clean = results_of("results/clean")
+    assert len(clean) == 4 * len(BUILT_IN)
+    assert clean.items() <= results_of("after-nan").items()
+    assert clean.items() <= results_of("dirty").items()
 
 
 def test_no_method_or_kernel_calls_blas_or_numpys_own_sums():

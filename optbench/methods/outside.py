@@ -119,8 +119,9 @@ class CGDescent(Solver):
             tol=0.0,
             options=options,
             callback=reached,
-            # Its own workspace would leak when the loop ends the run by raising.
-            work=pycgdescent.allocate_work_for(options, len(run.x)),
+            # Its own workspace would leak when the loop ends the run by raising. It reads the
+            # workspace before writing it, so a NaN left in that memory would end the run.
+            work=np.zeros(pycgdescent.min_work_size(options, len(run.x))),
         )
         if not np.array_equal(result.x, run.x):
             bridge.reached(result.x)
