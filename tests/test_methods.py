@@ -183,6 +183,13 @@ def test_scipy_solvers_cost_what_they_cost_on_their_own(name, scipy_name):
     assert (outcome.iterations, outcome.evaluations, outcome.point.f) == (own.nit, own.nfev, own.fun)
 
 
+@pytest.mark.parametrize("protocol", ["strict", "papers"])
+@pytest.mark.parametrize("function", ["Raydan 2", "Diagonal 8"])
+def test_scipys_cg_may_step_onto_the_minimum(function, protocol):
+    outcome = run_on(method("SCIPY-CG"), function, 1000, protocol=protocol)
+    assert (outcome.status, outcome.solved) == ("converged", True)
+
+
 def test_cg_descent_costs_what_it_costs_on_its_own():
     pycgdescent, fn = pytest.importorskip("pycgdescent"), testfuncs.get("Extended Rosenbrock")
 

@@ -1,6 +1,6 @@
 """Solvers of other libraries, under optbench's counter and stopping tests.
 
-Their own tests use other norms and stop early, so they are switched off.
+Their own tests use other norms and stop early, so they are switched off or set to ours.
 """
 
 import warnings
@@ -37,8 +37,13 @@ class _Bridge:
             self._latest = self._run.evaluate(x.copy())  # solvers overwrite x in place
 
 
+def _ending(run: Run, message: str) -> Stop:
+    """A solver may stop at a small gradient before the papers' late test has seen it."""
+    return Stop(Status.CONVERGED if run.grad_norm <= run.gtol else Status.STALLED, message)
+
+
 class _ScipySolver(Solver):
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self, run: Run) -> dict[str, Any]:
         raise NotImplementedError
 
     def required_modules(self) -> tuple[str, ...]:
@@ -50,9 +55,13 @@ class _ScipySolver(Solver):
         bridge = _Bridge(run, advance)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             result = minimize(
-                bridge.value_and_gradient, run.x.copy(), jac=True, callback=bridge.reached, **self.arguments()
+                bridge.value_and_gradient,
+                run.x.copy(),
+                jac=True,
+                callback=bridge.reached,
+                **self.arguments(run),
             )
-        raise Stop(Status.STALLED, f"SciPy stopped: {result.message}")
+        raise _ending(run, f"SciPy stopped: {result.message}")
 
 
 class LBFGSB(_ScipySolver):
@@ -61,7 +70,7 @@ class LBFGSB(_ScipySolver):
     name = "L-BFGS-B"
     memory: int = Field(10, ge=1, le=100, description="how many correction pairs are kept")
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self, run: Run) -> dict[str, Any]:
         options = {"maxcor": self.memory, "ftol": 0, "gtol": 0, "maxiter": _NO_LIMIT, "maxfun": _NO_LIMIT}
         return {"method": "L-BFGS-B", "options": options}
 
@@ -71,8 +80,9 @@ class ScipyCG(_ScipySolver):
 
     name = "SCIPY-CG"
 
-    def arguments(self) -> dict[str, Any]:
-        return {"method": "CG", "options": {"gtol": 0, "maxiter": _NO_LIMIT}}
+    def arguments(self, run: Run) -> dict[str, Any]:
+        # With gtol = 0 its line search would refuse a step that lands on the minimum.
+        return {"method": "CG", "options": {"gtol": run.gtol, "norm": 2, "maxiter": _NO_LIMIT}}
 
 
 class CGDescent(Solver):
@@ -125,4 +135,4 @@ class CGDescent(Solver):
         )
         if not np.array_equal(result.x, run.x):
             bridge.reached(result.x)
-        raise Stop(Status.STALLED, f"CG_DESCENT stopped: {result.message}")
+        raise _ending(run, f"CG_DESCENT stopped: {result.message}")

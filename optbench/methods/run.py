@@ -42,7 +42,7 @@ class Run:
         from testfuncs import vectors
 
         self._vectors, self._kernels, self._trial = vectors, kernels, kernels.trial
-        self.follows_papers = rules.protocol == "papers"
+        self.follows_papers, self.gtol = rules.protocol == "papers", rules.gtol
         self.iterations = self.evaluations = self.gradient_evaluations = 0
         self.recent_f: deque[float] = deque(maxlen=LONGEST_MEMORY)
         self._gamma: float | None = np.float64(1)
