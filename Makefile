@@ -19,7 +19,7 @@ lint: $(VENV)/installed-dev
 # The report is tested in Chromium. Where none can be had, those tests are skipped, except in CI.
 browser: $(VENV)/installed-dev
 	@command -v chromium || command -v google-chrome || command -v chromium-browser \
-		|| { [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release && apt-get update -qq && apt-get install -qqy chromium; } \
+		|| { [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release && apt-get update -qq && apt-get install -qqy --no-install-recommends chromium; } \
 		|| $(BIN)/playwright install chromium || echo "no Chromium could be installed"
 
 benchmarks: $(VENV)/installed
