@@ -164,13 +164,15 @@ def test_a_lost_scheduler_ends_the_run_and_keeps_its_results(cluster, tmp_path):
 @pytest.mark.parametrize("logger", ["distributed.batched", "distributed.client", "tornado.application"])
 def test_dasks_own_log_stays_off_the_terminal(logger):
     script = f"""
-        import contextlib, logging, optbench.cli
-        with contextlib.suppress(SystemExit):
+        import logging, optbench.cli
+        from contextlib import redirect_stderr, suppress
+        with open("refusal.txt", "w") as file, redirect_stderr(file), suppress(SystemExit):
             optbench.cli.main()
         import distributed
         logging.getLogger({logger!r}).error("lost")
     """
-    done = subprocess.run([sys.executable, write("main.py", script), "--version"], capture_output=True)
+    arguments = ["run", "missing.yaml", "--scheduler", "unused"]  # refused before any connection
+    done = subprocess.run([sys.executable, write("main.py", script), *arguments], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
 
 

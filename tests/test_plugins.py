@@ -163,3 +163,17 @@ def test_a_step_rule_keeps_state_for_one_run_and_is_told_how():
     runs = optbench.run(config | {"stop": {"max_iterations": 2}}, workers=1)
     assert runs["f"][1] == 2 * runs["f"][0]
     assert "keep state in self._phi" in runs["message"][2]
+
+
+def test_a_plugins_own_logging_shows_in_solve():
+    plugin = """
+        import logging, optbench
+        logging.basicConfig(level=logging.INFO)
+
+        class Talks(optbench.StepRule):
+            def length(self, run):
+                logging.info("my step")
+                return 0.1
+    """
+    done = cli("solve", "Talks", "POWER", "-n", "2", "--plugin", write("talk.py", plugin))
+    assert "INFO:root:my step" in done.stderr

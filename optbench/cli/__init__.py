@@ -50,9 +50,6 @@ def main() -> None:
     logger = logging.getLogger("optbench")
     logger.addHandler(logging.StreamHandler())
     logger.propagate = False
-    # Dask logs a traceback for every lost connection unless the root logger has a handler.
-    # The errors that matter are raised.
-    logging.getLogger().addHandler(logging.NullHandler())
     signal.signal(signal.SIGTERM, _terminate)
     sys.exit(_exit_code())
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -64,6 +65,14 @@ def function_names() -> list[str]:
     return [name.replace(" & ", "-and-").replace(" ", "-") for name in testfuncs.names()]
 
 
+def _silence_dask(ctx: click.Context, parameter: click.Parameter, address: str | None) -> str | None:
+    # Dask logs a traceback for every lost connection unless the root logger has a handler.
+    # The errors that matter are raised.
+    if address is not None:
+        logging.getLogger().addHandler(logging.NullHandler())
+    return address
+
+
 compare = click.option(
     "--compare",
     multiple=True,
@@ -87,7 +96,10 @@ workers = click.option(
 )
 time_limit = click.option("--time-limit", metavar="T", help="Another t_e, the CPU time per run: 10, 90s, 2h.")
 scheduler = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://host:8786."
+    "--scheduler",
+    metavar="ADDRESS",
+    callback=_silence_dask,
+    help="Run on this Dask cluster, such as tcp://host:8786.",
 )
 
 
