@@ -1,13 +1,13 @@
 """Benchmarks gradient methods on large unconstrained problems. See docs/python.md."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from optbench.api import export, import_runs, load, load_x, minimizer, profile, ranking, run, solve, table
 from optbench.common.errors import InputError, OptbenchError
 from optbench.version import __version__
 
+TYPE_CHECKING = False  # importing typing would take a while in which Ctrl-C gives a traceback
 if TYPE_CHECKING:
+    from typing import Any
+
+    from optbench.api import export, import_runs, load, load_x, minimizer, profile, ranking, run, solve, table
     from optbench.engine.run import Run
     from optbench.engine.search import LineSearch
     from optbench.methods.base import Method, StepRule
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from optbench.searches.zhang_hager import ZhangHager
     from optbench.study.plugins.function import Function
 
-# These load on first use, so that the command line starts quickly.
-_LAZY = {
+# These and the functions of `api` load on first use, so that the command line starts quickly.
+_CLASSES = {
     "ApproximateWolfe": "searches.approximate_wolfe",
     "Armijo": "searches.armijo",
     "ConjugateGradient": "methods.conjugate",
@@ -66,7 +66,15 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
+    if name == "api":
+        return import_module("optbench.api")
+    if name not in __all__:
         raise AttributeError(f"module 'optbench' has no attribute {name!r}")
-    return getattr(import_module(f"optbench.{_LAZY[name]}"), name)
+    return getattr(import_module(f"optbench.{_CLASSES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,5 +1,14 @@
-"""Lets `python -m optbench` stand in for `optbench`."""
+"""The `optbench` command, and `python -m optbench`."""
 
-from optbench.cli import main
 
-main()
+def main() -> None:
+    try:
+        import optbench.cli
+
+        optbench.cli.main()
+    except KeyboardInterrupt:  # before the command line has its own handler
+        raise SystemExit(130) from None
+
+
+if __name__ == "__main__":
+    main()

@@ -256,12 +256,16 @@ class _Parser:
 
 
 def divisor_of_n(expr: Expr) -> int | None:
-    """The c of n/c or 2*n/c."""
+    """The c of n/c, -n/c or 2*n/c."""
     if expr.op != "/" or expr.args[1].op != "constant" or not _is_whole(expr.args[1]):
         return None
     dividend, divisor = expr.args[0], int(expr.args[1].number)
-    is_multiple_of_n = dividend == n or (dividend.op == "*" and n in dividend.args and _is_whole(dividend))
-    return divisor if is_multiple_of_n and 0 < divisor < 2**31 else None
+    return divisor if _is_multiple_of_n(dividend) and 0 < divisor < 2**31 else None
+
+
+def _is_multiple_of_n(expr: Expr) -> bool:
+    is_product = expr.op in ("*", "neg")
+    return expr == n or (is_product and any(map(_is_multiple_of_n, expr.args)) and _is_whole(expr))
 
 
 def _is_whole(expr: Expr) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import psutil
+import pytest
 
 import testfuncs
 from optbench.common import provenance, shipped
@@ -22,6 +23,7 @@ from testfuncs.kernels import numpy_kernels
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 COMMAND = [sys.executable, "-m", "optbench"]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits or scripts")
 
 
 def cli(*arguments, code=0, env=None, **options):
@@ -38,7 +40,7 @@ def cli(*arguments, code=0, env=None, **options):
     return done
 
 
-def start_cli(*arguments):
+def start_cli(*arguments, env=None, **options):
     def heed_interrupts():  # a shell's background job ignores them, and its children inherit that
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
@@ -47,7 +49,9 @@ def start_cli(*arguments):
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=heed_interrupts,
+        env=os.environ | (env or {}),
+        preexec_fn=None if sys.platform == "win32" else heed_interrupts,
+        **options,
     )
 
 
@@ -55,6 +59,12 @@ def write(name, text):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_text(textwrap.dedent(text).lstrip("\n"), "utf-8")
     return name
+
+
+def in_every_python(code):
+    """An environment in which each interpreter runs the code first."""
+    write("site/sitecustomize.py", code)
+    return {"PYTHONPATH": os.path.abspath("site")}
 
 
 def _refuse(constant):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import OptimizeResult, minimize, rosen, rosen_der
+from scipy.optimize import OptimizeResult, OptimizeWarning, minimize, rosen, rosen_der
 
 import optbench
 from optbench.methods.catalog import BUILT_IN
@@ -55,8 +55,49 @@ def test_options_finite_differences_and_failures():
     assert minimize(rosen, [-1.2, 1], jac=rosen_der, method=optbench.minimizer("ADSS")).message == "diverged"
     with pytest.raises(ValueError, match="bounds"):
         minimize(rosen, [0, 0], method=sm, bounds=[(0, 1)] * 2)
+    with pytest.raises(ValueError, match="shrink should be less than 1"):
+        minimize(rosen, [0, 0], method=sm, options={"shrink": 2})
     with pytest.raises(ValueError, match="unknown parameter 'shrnk'"):
-        minimize(rosen, [0, 0], method=sm, options={"shrnk": 0.5})
+        optbench.minimizer("SM", shrnk=0.5)
+
+
+def rosenbrock(method, **options):
+    return minimize(rosen, [-1.2, 1] * 5, jac=rosen_der, method=method, options=options)
+
+
+@pytest.mark.parametrize("name", ["SM", "L-BFGS-B"])
+def test_unknown_options_get_scipys_warning_and_change_nothing(name):
+    method, strangers = optbench.minimizer(name), {"shrnk": 0.5, "workers_": 2}
+    with pytest.warns(OptimizeWarning) as ours:
+        result = rosenbrock(method, maxiter=9, **strangers)
+    with pytest.warns(OptimizeWarning) as scipys:
+        rosenbrock("CG", maxiter=9, **strangers)
+    assert [(str(w.message), w.filename) for w in ours] == [(str(w.message), __file__) for w in scipys]
+    assert list(result.x) == list(rosenbrock(method, maxiter=9).x)
+    with pytest.warns(OptimizeWarning, match="options: eps, return_all$"):
+        rosenbrock(method, maxiter=9, eps=1e-8, return_all=True)
+
+
+def test_an_option_can_change_the_line_search():
+    chosen = rosenbrock(optbench.minimizer("SM", shrink=0.5), line_search="wolfe", maxiter=9)
+    assert list(chosen.x) == list(rosenbrock(optbench.minimizer("SM", line_search="wolfe"), maxiter=9).x)
+
+
+@pytest.mark.parametrize(("norm", "steps"), [(np.inf, 0), (2, 1)])
+def test_the_norm_of_the_gradient_test(norm, steps):
+    options, sm = {"gtol": 0.6, "norm": norm}, optbench.minimizer("SM")
+    result = minimize(lambda x: (x @ x / 2, x), [0.5] * 4, jac=True, method=sm, options=options)
+    assert (result.success, result.nit) == (True, steps)
+
+
+@pytest.mark.parametrize("protocol", ["strict", "papers", "fair"])
+@pytest.mark.parametrize("name", ["SM", "L-BFGS-B"])
+def test_no_iteration_is_no_step(name, protocol):
+    ours, scipys = (
+        rosenbrock(optbench.minimizer(name), maxiter=0, protocol=protocol),
+        rosenbrock("CG", maxiter=0),
+    )
+    assert (ours.nit, ours.status, ours.success, list(ours.x)) == (0, scipys.status, False, list(scipys.x))
 
 
 def test_a_callback_can_stop_the_run():
@@ -68,4 +109,5 @@ def test_a_callback_can_stop_the_run():
         rosen, [-1.2, 1], jac=rosen_der, method=optbench.minimizer("SM"), callback=stop_below_five
     )
     assert 1 < result.fun < 5
-    assert not result.success
+    scipys = minimize(rosen, [-1.2, 1], jac=rosen_der, method="CG", callback=stop_below_five)
+    assert (result.success, result.status, result.message) == (False, 99, scipys.message)

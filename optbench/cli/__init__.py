@@ -3,14 +3,13 @@
 import logging
 import signal
 import sys
-from types import FrameType
-from typing import Any
 
 import click
 
 from optbench.cli import browse, experiments, figures, importing, tables
+from optbench.cli.interrupts import Interrupts
 from optbench.cli.options import EXAMPLES
-from optbench.cli.output import note
+from optbench.cli.output import note, set_up_streams
 from optbench.common.errors import OptbenchError
 from optbench.version import __version__
 
@@ -35,37 +34,30 @@ for _module in (experiments, importing, tables, figures, browse):
         cli.add_command(_command)
 
 
-class _Terminated(KeyboardInterrupt):
-    pass
-
-
-def _terminate(number: int, frame: FrameType | None) -> None:
-    raise _Terminated
-
-
 def main() -> None:
-    streams: tuple[Any, ...] = (sys.stdout, sys.stderr)
-    for stream in filter(None, streams):
-        stream.reconfigure(errors="backslashreplace")
+    set_up_streams()
     logger = logging.getLogger("optbench")
     logger.addHandler(logging.StreamHandler())
     logger.propagate = False
-    signal.signal(signal.SIGTERM, _terminate)
     sys.exit(_exit_code())
 
 
 def _exit_code() -> int:
+    interrupts = Interrupts()
     try:
-        return cli.main(prog_name="optbench", standalone_mode=False) or 0
-    except click.ClickException as error:
-        error.show()
-        return error.exit_code
-    except OptbenchError as error:
-        note(f"error: {error}")
-        return error.exit_code
-    except (click.Abort, KeyboardInterrupt) as stop:
-        note("interrupted; finished runs are kept, and the same command resumes")
-        return 143 if isinstance(stop.__cause__ or stop, _Terminated) else 130
-    except OSError as error:
-        note(f"error: {error}")
-        return 1
+        try:
+            interrupts.heed()
+            return cli.main(prog_name="optbench", standalone_mode=False) or 0
+        finally:
+            interrupts.release()
+    except BaseException as error:
+        if interrupts.received or isinstance(error, click.Abort):
+            note("interrupted; finished runs are kept, and the same command resumes")
+            return 128 + (interrupts.received or signal.SIGINT)
+        if isinstance(error, click.ClickException):
+            error.show()
+        elif isinstance(error, OptbenchError | OSError):
+            note(f"error: {error}")
+        else:
+            raise
+        return getattr(error, "exit_code", 1)

@@ -66,8 +66,10 @@ def run(
     folder = output or RESULTS_ROOT / study.name
     with shown_progress() as progress:
         experiment = update_experiment(study, folder, progress=progress, **run_options)
-    write_tables(experiment)
-    show(render(configured_tables(experiment), "text", terminal_width()))
+    try:
+        show(render(configured_tables(experiment), "text", terminal_width()))
+    finally:
+        write_tables(experiment)
     note(f"runs and tables are in {folder}")
     if study.rules.protocol == "fair":
         for caveat in Comparison(as_frame(experiment)).caveats:

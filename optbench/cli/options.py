@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -66,10 +68,14 @@ def function_names() -> list[str]:
 
 
 def _silence_dask(ctx: click.Context, parameter: click.Parameter, address: str | None) -> str | None:
-    # Dask logs a traceback for every lost connection unless the root logger has a handler.
-    # The errors that matter are raised.
+    """Dask logs a traceback for every lost connection. The errors that matter are raised."""
     if address is not None:
-        logging.getLogger().addHandler(logging.NullHandler())
+        with suppress(ImportError):
+            import_module("distributed")  # which gives its loggers handlers
+        for name in list(logging.root.manager.loggerDict):
+            if name.partition(".")[0] in ("distributed", "tornado"):
+                logger = logging.getLogger(name)
+                logger.handlers, logger.propagate = [logging.NullHandler()], False
     return address
 
 
@@ -112,13 +118,11 @@ scheduler = click.option(
 )
 
 
-def metric(**settings: Any) -> Any:
+def metric(help: str, **settings: Any) -> Any:
     names = ("iterations", "evaluations", "cpu", "gradient-evaluations", "cost")
+    text = f"{', '.join(names)}. {help}"
     return click.option(
-        "--metric",
-        metavar="M",
-        shell_complete=completing(lambda: names),
-        **settings | {"help": f"{', '.join(names)}. {settings['help']}"},
+        "--metric", metavar="M", shell_complete=completing(lambda: names), help=text, **settings
     )
 
 

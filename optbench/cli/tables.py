@@ -91,7 +91,7 @@ def table(
         text = content(
             with_caption(configured_tables(experiment, gradient_weight), caption, label), format, width
         )
-    show(text, output)
+    show(text, output, is_csv=format == "csv")
 
 
 @click.command(

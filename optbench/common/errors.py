@@ -11,3 +11,7 @@ class InputError(OptbenchError, ValueError):
     """A config, file or argument cannot be used."""
 
     exit_code = 2
+
+
+class FileHeldError(InputError):
+    """A file cannot be replaced. On Windows, a program that shows a file holds it."""

@@ -4,9 +4,11 @@ import codecs
 import logging
 import os
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from optbench.common.errors import InputError, OptbenchError
+from optbench.common.errors import FileHeldError, InputError, OptbenchError
 
 MEGABYTE = 2**20
 _log = logging.getLogger(__name__)
@@ -74,8 +76,15 @@ def tidied(text: str) -> str:
     raise ValueError("holds a control character")
 
 
+def for_excel(csv: str) -> str:
+    """Without a byte-order mark, Excel reads a CSV file in the system's code page."""
+    return csv if csv.isascii() else f"\ufeff{csv}"
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """Replaces the file in one step, so that an interruption leaves the old one."""
+    if isinstance(content, str) and path.suffix.casefold() == ".csv":
+        content = for_excel(content)
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     target = Path(os.path.realpath(path))  # a link stays a link
     draft = target.parent / f".{target.name}.draft"
@@ -97,6 +106,17 @@ def write_whole(path: Path, content: str | bytes) -> None:
 
 
 def cannot_write(path: Path, error: OSError) -> OptbenchError:
+    if isinstance(error, PermissionError) and os.path.isfile(path):
+        return FileHeldError(f"cannot write {path}: {error.strerror}; is it open in another program?")
     bad_place = (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError, FileNotFoundError)
     kind = InputError if isinstance(error, bad_place) else OptbenchError
     return kind(f"cannot write {path}: {error.strerror}")
+
+
+@contextmanager
+def unless_held() -> Iterator[None]:
+    """For a file that is made from the stored runs without being asked for, and can be made again."""
+    try:
+        yield
+    except FileHeldError as error:
+        _log.warning("%s It is out of date; close it and repeat the command.", error)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from optbench.common.errors import InputError
 from optbench.engine.clock import tick
 from optbench.engine.fair_run import FairRun
 from optbench.engine.progress import Progress
@@ -17,6 +19,7 @@ from optbench.engine.rules import Rules, Stop
 from optbench.engine.run import Point, Run
 from optbench.engine.status import Status
 from optbench.engine.trace import MOST_LOWS, Low, Sample, Trace
+from testfuncs.compiler import JIT_NEEDED
 
 if TYPE_CHECKING:
     from optbench.engine.solver import Solver, Step
@@ -40,8 +43,14 @@ class Outcome:
     lows: list[Low] = field(default_factory=list, repr=False)
 
 
+def require_compiler() -> None:
+    if os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0").isdigit():  # Numba reads it as a number
+        raise InputError(JIT_NEEDED)
+
+
 def load_ahead(method: Solver) -> None:
     """Imports and compiles what a run would otherwise pay for with its own CPU time."""
+    require_compiler()
     tick()
     for module in ("testfuncs.compiler.vectors", *method.required_modules()):
         import_module(module)
@@ -83,6 +92,8 @@ class _Loop:
                 raise Stop(Status.DIVERGED, "f or its gradient is not finite at the start point")
             if self._passed:
                 raise Stop(Status.CONVERGED)
+        if self._max_iterations <= 0:
+            raise Stop(Status.ITERATION_LIMIT)
 
     def advance(self, step: Step | Point) -> None:
         """Written for speed: at n = 1000 it takes as long as a trial."""

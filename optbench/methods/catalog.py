@@ -48,6 +48,10 @@ class ParameterError(InputError):
         self.parameter = parameter
 
 
+class UnknownParameterError(ParameterError):
+    pass
+
+
 def _look_up(name: str, known: Mapping[str, _T]) -> _T | None:
     return next((item for spelling, item in known.items() if normalized(spelling) == normalized(name)), None)
 
@@ -110,7 +114,7 @@ def _build_line_search(
 ) -> LineSearch:
     default = owner.model_fields["line_search"].get_default(call_default_factory=True)
     if isinstance(choice, Mapping):
-        settings = {**choice, **settings}
+        settings = {str(key): value for key, value in choice.items()} | settings
         choice = settings.pop("name", None)
     if not isinstance(choice, LineSearch | type | None):
         users = {kind.name: kind for kind in (*own, type(default))}
@@ -133,7 +137,7 @@ def _field_named(kind: type[Parameters], key: str) -> str | None:
 
 
 def _unknown_parameter(owner: str, key: str, known: list[str]) -> ParameterError:
-    return ParameterError(f"{owner}: {unknown('parameter', key, known)}", key)
+    return UnknownParameterError(f"{owner}: {unknown('parameter', key, known)}", key)
 
 
 def _construct(kind: type[_P], owner: str, values: dict[str, Any]) -> _P:

@@ -7,7 +7,7 @@ from typing import Any
 
 from optbench.analysis.profiles import performance_profile
 from optbench.common import shipped
-from optbench.common.textfile import write_whole
+from optbench.common.textfile import unless_held, write_whole
 from optbench.output.figures.profile_plot import save_profile
 from optbench.output.tables.files import write_tables
 from optbench.output.tables.formats import render
@@ -52,10 +52,12 @@ def reproduce_paper(
         experiments.append(update_experiment(study, root / study.name, reuse_from=related, **run_options))
         write_tables(experiments[-1])
     reproduction = Reproduction(paper, experiments)
-    write_whole(root / f"{paper.name}.md", render(reproduction.blocks(), "markdown"))
+    with unless_held():
+        write_whole(root / f"{paper.name}.md", render(reproduction.blocks(), "markdown"))
     for figure, (name, methods) in reproduction.findings.profiles.items():
         profile = performance_profile(reproduction.runs[name], "evaluations", methods)
-        save_profile(profile, root / name / f"{figure}.pdf")
+        with unless_held():
+            save_profile(profile, root / name / f"{figure}.pdf")
     return reproduction
 
 

@@ -6,12 +6,11 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock, Timeout
 
-from optbench.common.errors import InputError
 from optbench.common.textfile import cannot_write, read_bytes, read_text, write_whole
 from optbench.results.experiment import POINTS, RUNS, TRACES, Trace, is_trace, point_file
 from optbench.results.journal import Journal, read_journal
+from optbench.results.lock import locked
 from optbench.results.manifest import MANIFEST, read_manifest
 from optbench.results.record import Record, encode, is_record, strict
 from testfuncs.kernels import Vector
@@ -67,12 +66,7 @@ def open_store(folder: Path, is_forced: Callable[[str], bool] | None = None) -> 
     with ExitStack() as resources:
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            resources.enter_context(FileLock(folder / ".lock", timeout=0))
-        except Timeout:
-            raise InputError(
-                f"{folder} is in use by another optbench process; wait for it, or choose another folder "
-                "with -o"
-            ) from None
+            resources.enter_context(locked(folder))
         except OSError as error:
             raise cannot_write(folder, error) from None
         if (folder / MANIFEST).exists():

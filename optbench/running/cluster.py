@@ -1,5 +1,6 @@
 """Runs tasks on an existing Dask cluster."""
 
+import inspect
 import logging
 import pickle
 import time
@@ -7,12 +8,14 @@ import uuid
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from optbench.common import provenance
 from optbench.common.errors import InputError, OptbenchError
 from optbench.engine.status import Status
-from optbench.running.backend import runs_that_fit
+from optbench.running import cluster_entry
+from optbench.running.machine import runs_that_fit
 from optbench.running.tasks import Result, Task
 from optbench.version import __version__
 
@@ -21,24 +24,20 @@ _CENSUS_SECONDS = 2
 _log = logging.getLogger(__name__)
 
 
-def _remote_entry(expected: str) -> Callable[..., Any]:
-    """A local function travels by value: the scheduler, and a worker without optbench, can still load it."""
+def _on_worker(*arguments: Any) -> Callable[[], Any]:
+    """A call of `cluster_entry`. A pickled function would be bytecode, which crashes another Python."""
+    identity = (cluster_entry.python_release(), __version__, provenance.build())
+    scope = {"source": _entry_source(), "arguments": (*identity, *arguments)}
+    return partial(eval, "exec(source, globals()) or call(*arguments)", scope)
 
-    def call(action: str, *arguments: Any) -> Any:
-        try:
-            from optbench.version import __version__ as found
-        except ImportError as error:
-            return {"mismatch": f"no usable optbench ({error})"}
-        if found == expected.split()[0]:  # another version may keep its modules elsewhere
-            from optbench.common import provenance
-            from optbench.running import cluster_worker
 
-            found += f" (build {provenance.build()})"
-        if found != expected:
-            return {"mismatch": f"optbench {found}"}
-        return getattr(cluster_worker, action)(*arguments)
+@cache
+def _entry_source() -> str:
+    return inspect.getsource(cluster_entry)
 
-    return call
+
+def _mismatch(machine: str, theirs: str, ours: str) -> InputError:
+    return InputError(f"{machine} has {theirs}, but this is {ours}; install the same on every machine")
 
 
 class ClusterBackend:
@@ -54,13 +53,13 @@ class ClusterBackend:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         self._address, self._memory_limit, self._session = address, memory_limit, uuid.uuid4().hex
-        self._version = f"{__version__} (build {provenance.build()})"
-        self._remote = _remote_entry(self._version)
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted_at = -1, -float("inf")
         try:
-            for worker, answer in self._client.run(self._remote, "describe").items():
-                self._require_same_version(answer, f"the Dask worker {worker}")
+            self._require_same_python()
+            for worker, answer in self._client.run(_on_worker("describe")).items():
+                if "mismatch" in answer:
+                    raise _mismatch(f"the Dask worker {worker}", *answer["mismatch"])
                 runs_that_fit(largest_n, answer["memory"])
         except BaseException:
             self._client.close()
@@ -83,7 +82,7 @@ class ClusterBackend:
         if self._client.status != "running":
             raise self._lost()
         return self._executor.submit(
-            self._remote, "carry_out", self._session, pickle.dumps(task), self._memory_limit
+            _on_worker("carry_out", self._session, pickle.dumps(task), self._memory_limit)
         )
 
     def result(self, future: Future[Result]) -> Result:
@@ -95,7 +94,8 @@ class ClusterBackend:
             return {"status": Status.ERROR, "message": "every Dask worker that tried this run was lost"}
         except (CancelledError, OSError):
             raise self._lost() from None
-        self._require_same_version(answer, "a Dask worker")
+        if "mismatch" in answer:
+            raise _mismatch("a Dask worker", *answer["mismatch"])
         return answer
 
     def close(self) -> None:
@@ -103,17 +103,18 @@ class ClusterBackend:
             self._executor.shutdown(wait=False)
             if self._client.status == "running":
                 self._client.run(
-                    self._remote, "end_session", self._session, on_error="ignore", callback_timeout=5
+                    _on_worker("end_session", self._session), on_error="ignore", callback_timeout=5
                 )
         with suppress(Exception):
             self._client.close(timeout=5)
 
-    def _require_same_version(self, answer: Result, worker: str) -> None:
-        if "mismatch" in answer:
-            raise InputError(
-                f"{worker} has {answer['mismatch']}, but this is optbench {self._version}; install the "
-                "same version on every worker"
-            )
+    def _require_same_python(self) -> None:
+        """Workers that join later refuse their first task themselves."""
+        versions, ours = self._client.get_versions(), cluster_entry.python_release()
+        workers = {f"the Dask worker {address}": found for address, found in versions["workers"].items()}
+        for machine, found in ({"the Dask scheduler": versions["scheduler"]} | workers).items():
+            if (theirs := ".".join(found["host"]["python"].split(".")[:2])) != ours:
+                raise _mismatch(machine, f"Python {theirs}", f"Python {ours}")
 
     def _lost(self) -> OptbenchError:
         return OptbenchError(

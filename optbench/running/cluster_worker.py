@@ -6,7 +6,7 @@ from threading import Lock, Timer
 
 from distributed import get_worker
 
-from optbench.running.backend import available_memory
+from optbench.running.machine import available_memory, within_group_limit
 from optbench.running.supervisor import Supervisor
 from optbench.running.tasks import Result
 
@@ -22,10 +22,10 @@ def describe() -> Result:
 
 def carry_out(session: str, task: bytes, memory_limit: int | None) -> Result:
     worker = get_worker()
-    share = (worker.memory_manager.memory_limit or available_memory()) // worker.state.nthreads
+    memory = within_group_limit(worker.memory_manager.memory_limit or available_memory())
     with _lock:
         supervisor = _supervisors[session]
-    result = supervisor.call(pickle.loads(task), memory_limit or share)
+    result = supervisor.call(pickle.loads(task), memory_limit or memory // worker.state.nthreads)
     with _lock:  # a client that is killed never ends its session
         if session in _timers:
             _timers[session].cancel()

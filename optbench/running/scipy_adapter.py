@@ -2,12 +2,13 @@
 
 import inspect
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import OptimizeResult, approx_fprime
+from scipy.optimize import OptimizeResult, OptimizeWarning, approx_fprime
 
 from optbench.common.errors import InputError
 from optbench.engine.loop import solve
@@ -16,13 +17,14 @@ from optbench.engine.run import Run
 from optbench.engine.solver import Solver
 from optbench.engine.status import Status
 from optbench.methods.base import Method
-from optbench.methods.catalog import build_method, parameters_of
+from optbench.methods.catalog import UnknownParameterError, build_method, parameters_of
 from testfuncs.kernels import Vector, numpy_kernels
 
 _CODES = {  # as SciPy's CG; else 2
     **dict.fromkeys((Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT), 1),
     Status.DIVERGED: 3,
 }
+_HALTED = "`callback` raised `StopIteration`."
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,7 @@ class Minimizer:
         for unused in ("hess", "hessp"):
             options.pop(unused, None)
         verbose, rules = options.pop("disp", False), _take_rules(options)
-        searches = [type(self.method.line_search)] if isinstance(self.method, Method) else []
-        method = build_method(type(self.method), parameters_of(self.method) | options, searches)
-        calls = 0
+        method, calls = self._method_with(options), 0
 
         def value(x: Vector) -> float:
             nonlocal calls
@@ -59,6 +59,9 @@ class Minimizer:
         kernels = numpy_kernels(value, lambda x: jac(x, *args) if jac else approx_fprime(x, value))
         outcome = solve(method, kernels, x0, rules, _observer(callback) if callback else None)
         message = f"{outcome.status}: {outcome.message}".removesuffix(": ")
+        status = 0 if outcome.solved else _CODES.get(outcome.status, 2)
+        if outcome.message == _HALTED:
+            status, message = 99, _HALTED
         if verbose:
             print(f"{message}; f = {outcome.point.f:g} after {outcome.iterations} iterations")
         return OptimizeResult(
@@ -66,12 +69,31 @@ class Minimizer:
             fun=outcome.point.f,
             jac=outcome.point.g.copy(),
             success=outcome.solved,
-            status=0 if outcome.solved else _CODES.get(outcome.status, 2),
+            status=status,
             message=message,
             nit=outcome.iterations,
             nfev=calls,
             njev=outcome.gradient_evaluations,
         )
+
+    def _method_with(self, options: dict[str, Any]) -> Solver:
+        own, searches, ignored = parameters_of(self.method), [], []
+        if isinstance(self.method, Method):
+            searches.append(type(self.method.line_search))
+            if options.get("line_search", searches[0].name) != searches[0].name:  # its settings go with it
+                own = {key: value for key, value in own.items() if key in type(self.method).model_fields}
+        while True:
+            try:
+                method = build_method(type(self.method), own | options, searches)
+                break
+            except UnknownParameterError as error:
+                if error.parameter not in options:
+                    raise
+                ignored.append(error.parameter)
+                del options[error.parameter]
+        if ignored:
+            warnings.warn(f"Unknown solver options: {', '.join(ignored)}", OptimizeWarning, stacklevel=4)
+        return method
 
 
 def _take_rules(options: dict[str, Any]) -> Rules:
@@ -103,6 +125,6 @@ def _observer(callback: Callable[..., Any]) -> Callable[[Run], None]:
             elif run.iterations:
                 callback(np.copy(run.x))
         except StopIteration:
-            raise Stop(Status.ITERATION_LIMIT, "the callback raised StopIteration") from None
+            raise Stop(Status.ITERATION_LIMIT, _HALTED) from None
 
     return observe

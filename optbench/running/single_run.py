@@ -5,7 +5,7 @@ from typing import Any
 
 from optbench.common.errors import InputError, OptbenchError
 from optbench.engine.loop import Observer, Outcome
-from optbench.running.backend import available_memory, runs_that_fit
+from optbench.running.machine import available_memory, runs_that_fit
 from optbench.running.tasks import RunTask
 from optbench.study.loading import load_study
 from optbench.study.schema import StopSection

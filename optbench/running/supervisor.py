@@ -66,9 +66,11 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
+            # Ctrl-C is the main process's to handle. Each system heeds one of these.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self._usage = psutil.Process(self._process.pid)
+        self._started = self._usage = psutil.Process(self._process.pid)
         self._lines: SimpleQueue[bytes] = SimpleQueue()
         Thread(target=self._read_lines, daemon=True).start()
 
@@ -89,7 +91,10 @@ class _Worker:
                         return self._abandon(breach)
                 elif not line.startswith(b'{"'):
                     crash_report += line.decode(errors="replace")
-                elif "stage" in (message := json.loads(line)):
+                elif "pid" in (message := json.loads(line)):
+                    # sys.executable may be a launcher, as in a Windows venv, with Python as its child.
+                    self._usage = next((p for p in self._family() if p.pid == message["pid"]), self._started)
+                elif "stage" in message:
                     stage, stopwatch = message["stage"], _Stopwatch(self._usage)
                 elif "result" in message:
                     return message["result"]
@@ -99,15 +104,21 @@ class _Worker:
         return self._abandon(_error(self._cause_of_death(), crash_report))
 
     def kill(self) -> None:
-        with suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)  # with whatever a plugin started
-            else:
-                self._process.kill()
+        for member in self._family():
+            with suppress(psutil.Error):
+                member.kill()
+        if hasattr(os, "killpg"):
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)  # what a plugin started and left behind
         self._process.wait()
         shutil.rmtree(self._scratch, ignore_errors=True)
         with suppress(OSError):
             self._process.stdin.close()
+
+    def _family(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            return [self._started, *self._started.children(recursive=True)]
+        return [self._started]
 
     def _breach(self, task: Task, stage: str | None, seconds: float, memory_limit: int) -> Result | None:
         if self._usage.memory_info().rss > memory_limit:

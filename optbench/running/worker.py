@@ -18,6 +18,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # or it would be stored as the run's error
     # The pipes move aside, so that a plugin's print() or input() cannot disturb them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -35,6 +36,7 @@ def serve() -> None:
     def reply(**message: Any) -> None:
         print(json.dumps(message), file=replies)
 
+    reply(pid=os.getpid())
     while True:
         payload = tasks.get()
         try:

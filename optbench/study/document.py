@@ -9,8 +9,9 @@ import yaml
 
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE, read_text
+from optbench.study.values import as_list
 
-MOST_VALUES = 200_000  # after aliases are expanded
+MOST_VALUES, MOST_CHARACTERS = 200_000, 10_000_000  # after aliases are expanded
 DEEPEST_NESTING = 20
 Place = tuple[str | int, ...]
 
@@ -41,7 +42,8 @@ class Document:
 def read_document(path: Path) -> Document:
     # Text pasted from a web page or a PDF brings spaces that only look like spaces.
     text = re.sub("[\u00a0\u2007\u202f]", " ", read_text(path, MEGABYTE)).replace("\u200b", "")
-    text = re.sub(r"(?m)[ \t]+$", "", text) if "\t\n" in text or text.endswith("\t") else text
+    if "\t\n" in text or text.endswith("\t"):
+        text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     try:
         _check_events(text, path)
         roots = [root for root in yaml.compose_all(text, _Loader) if root.value != ""]
@@ -87,13 +89,11 @@ class _Converter:
     """Scalars stay text until the schema says what they are: YAML 1.1 misreads 1e-6, 010 and NO."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._count = path, 0
+        self._path, self._values, self._characters = path, 0, 0
         self.lines: dict[Place, int] = {}
 
     def convert(self, node: yaml.Node, place: Place, depth: int = 0) -> Any:
-        self._count += 1
-        if self._count > MOST_VALUES:
-            raise self._fault(node, f"more than {MOST_VALUES} values once aliases are expanded")
+        self._charge(node)
         if depth > DEEPEST_NESTING:
             raise self._fault(node, f"aliases nest more than {DEEPEST_NESTING} levels deep")
         self.lines.setdefault(place, node.start_mark.line + 1)
@@ -106,12 +106,22 @@ class _Converter:
         quoted = _TYPOGRAPHIC_QUOTES.fullmatch(node.value)
         return quoted[1] if quoted else node.value.strip()
 
+    def _charge(self, node: yaml.Node) -> None:
+        is_text = isinstance(node, yaml.ScalarNode)
+        self._values += len(as_list(node.value)) if is_text else 1  # `a, b` stands for a list
+        self._characters += len(node.value) if is_text else 0
+        if self._values > MOST_VALUES:
+            raise self._fault(node, f"more than {MOST_VALUES} values once aliases are expanded")
+        if self._characters > MOST_CHARACTERS:
+            raise self._fault(node, f"more than {MOST_CHARACTERS} characters once aliases are expanded")
+
     def _mapping(self, node: yaml.MappingNode, place: Place, depth: int) -> dict[str, Any]:
         own: dict[str, tuple[str, Any]] = {}
         merged: dict[str, tuple[str, Any]] = {}
         for key_node, value_node in node.value:
             if not isinstance(key_node, yaml.ScalarNode):
                 raise self._fault(key_node, "a key must be a plain word")
+            self._characters += len(key_node.value)
             key = key_form(key_node.value)
             if key_node.tag.endswith(":merge"):
                 bases = self.convert(value_node, (*place, key), depth)

@@ -25,7 +25,7 @@ from optbench.study.table_options import LAYOUTS
 from testfuncs.naming import unknown
 
 SWEEP = (1000, 2000, 3000, 5000, 7000, 8000, 10000, 15000, 20000, 30000)
-MOST_ROUNDINGS = 1000
+MOST_ROUNDINGS, LARGEST_N = 1000, 2**53
 
 _AsList = BeforeValidator(values.as_list)
 _AnyCase = BeforeValidator(lambda value: value.casefold() if isinstance(value, str) else value)
@@ -33,7 +33,8 @@ Text = Annotated[str, BeforeValidator(values.plain_text)]
 Number = Annotated[float, BeforeValidator(values.number)]
 Tolerance = Annotated[float, Field(ge=0), BeforeValidator(values.number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(values.whole_number)]
-_Counts = Annotated[list[Count], Field(min_length=1), _AsList]
+_Size = Annotated[int, Field(ge=1, le=LARGEST_N), BeforeValidator(values.whole_number)]
+_Sizes = Annotated[list[_Size], Field(min_length=1), _AsList]
 
 
 def _or_standard(value: Any, as_counts: ValidatorFunctionWrapHandler) -> Any:
@@ -42,7 +43,7 @@ def _or_standard(value: Any, as_counts: ValidatorFunctionWrapHandler) -> Any:
     return [] if is_standard else as_counts(value)
 
 
-Dimensions = Annotated[_Counts, WrapValidator(_or_standard)]  # empty: each function's usual size
+Dimensions = Annotated[_Sizes, WrapValidator(_or_standard)]  # empty: each function's usual size
 Names = Annotated[list[Text], _AsList]
 
 
@@ -161,7 +162,7 @@ class PublishedEntry(_Section):
     file: Annotated[str, BeforeValidator(_path_text)]
     methods: Names = []
     metrics: Names = []
-    n: Count | None = None
+    n: _Size | None = None
     sums: bool = False
     columns: dict[str, str] = {}
     statuses: dict[str, str] = {}

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import Any
 
 from optbench.common.textfile import tidied
@@ -28,10 +29,12 @@ def number_or_text(value: Any) -> Any:
 
 def number(value: Any) -> float:
     parsed = number_or_text(value)
-    if isinstance(parsed, bool) or not hasattr(parsed, "__float__") or not math.isfinite(parsed):
-        advice = "; write decimals with a point and no thousands separator" if "," in str(value) else ""
-        raise ValueError(f"should be a finite number{advice}")
-    return float(parsed)
+    with suppress(TypeError, OverflowError):
+        if not isinstance(parsed, bool) and math.isfinite(parsed):
+            return float(parsed)
+    has_comma = isinstance(value, str) and "," in value
+    advice = "; write decimals with a point and no thousands separator" * has_comma
+    raise ValueError(f"should be a finite number{advice}")
 
 
 def whole_number(value: Any) -> int:
@@ -62,7 +65,9 @@ def as_list(value: Any) -> Any:
         return re.split(r",\s+", value)
     if value is None:
         return []
-    return [value] if isinstance(value, dict) or not hasattr(value, "__iter__") else list(value)
+    with suppress(TypeError):  # a number, or an array without an axis
+        return [value] if isinstance(value, dict) else list(value)
+    return [value]
 
 
 def plain_text(value: Any) -> str:

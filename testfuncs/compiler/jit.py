@@ -16,7 +16,7 @@ from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from testfuncs.compiler import loops
+from testfuncs.compiler import JIT_NEEDED, loops
 from testfuncs.compiler.binding import OBJECT, Binding
 from testfuncs.compiler.lanes import DOUBLE, INT
 from testfuncs.compiler.program import Program
@@ -60,7 +60,7 @@ def compile_function(function: Callable[..., Any], signature: Any) -> Any:
 
 def _cached(compiler: Any, function: Callable[..., Any], signature: Any, identity: str) -> Any:
     if numba.config.DISABLE_JIT:
-        raise RuntimeError("the test functions exist only as compiled code; unset NUMBA_DISABLE_JIT")
+        raise RuntimeError(JIT_NEEDED)
     # The name picks the cache file. Numba's index is unsafe when processes add different entries to
     # it at once, so every program and CPU gets a file of its own.
     digest = hashlib.sha256(f"{identity}{_toolchain()}".encode()).hexdigest()[:20]

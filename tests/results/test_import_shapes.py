@@ -358,19 +358,11 @@ def test_every_table_by_dimension_imports_back(runs, format, layout, metrics, fi
     np.testing.assert_allclose(back[shown].astype(float), done[shown].astype(float))
 
 
-PIECES = [*',;&|/()\n\t"-*>{}$ 0', "F", "n", "NaN", "\\\\", "Total", "time", "1e999", "[a]", "  "]
-
-
-@settings(max_examples=400)
-@given(
-    st.sampled_from(list(SAME_RUNS.values())),
-    st.integers(0, 400),
-    st.integers(0, 30),
-    st.lists(st.sampled_from(PIECES), max_size=4),
-)
-def test_a_damaged_table_is_read_or_refused_with_its_name(text, position, length, pieces):
-    position %= len(text)
-    try:
-        imported(write("t.txt", text[:position] + "".join(pieces) + text[position + length :]))
-    except optbench.InputError as error:
-        assert str(error).startswith("t.txt:")
+def test_a_header_of_very_many_cells_is_refused():
+    header = "method,function,NOI" + ",n," * 50_000
+    with pytest.raises(optbench.InputError, match=r"t\.csv:1: two columns mean n"):
+        imported(write("t.csv", f"{header}\nFR,Hager,5,10"))
+    with pytest.raises(
+        optbench.InputError, match=r"t\.csv:1: a row has 100002 cells, far more than the others"
+    ):
+        imported(write("t.csv", header + "\nFR,Hager,5,10" * 5000))

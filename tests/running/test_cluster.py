@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import socket
 import subprocess
@@ -9,13 +10,26 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import cloudpickle
 import distributed
 import psutil
 import pytest
 
 import optbench
+from optbench.running.cluster import _on_worker
 from optbench.version import __version__
-from tests.support import ROOT, cli, is_gone, lines_of, results_of, start_cli, stored_count, wait_until, write
+from tests.support import (
+    ROOT,
+    cli,
+    in_every_python,
+    is_gone,
+    lines_of,
+    results_of,
+    start_cli,
+    stored_count,
+    wait_until,
+    write,
+)
 
 PLUGIN = """
     import os, time, optbench
@@ -161,19 +175,41 @@ def test_a_lost_scheduler_ends_the_run_and_keeps_its_results(cluster, tmp_path):
     assert {record["status"] for record in lines_of("results/s")} <= {"converged", "stalled"}
 
 
-@pytest.mark.parametrize("logger", ["distributed.batched", "distributed.client", "tornado.application"])
-def test_dasks_own_log_stays_off_the_terminal(logger):
-    script = f"""
-        import logging, optbench.cli
-        from contextlib import redirect_stderr, suppress
-        with open("refusal.txt", "w") as file, redirect_stderr(file), suppress(SystemExit):
-            optbench.cli.main()
-        import distributed
-        logging.getLogger({logger!r}).error("lost")
+def test_dasks_log_stays_off_the_terminal_and_no_other():
+    plugin = """
+        import logging
+        for name in ("distributed.batched", "distributed.client", "tornado.application"):
+            logging.getLogger(name).error("lost")
+        logging.getLogger("library").warning("a library's warning")
+        logging.basicConfig(level=logging.INFO)
+        logging.info("the user's note")
     """
-    arguments = ["run", "missing.yaml", "--scheduler", "unused"]  # refused before any connection
-    done = subprocess.run([sys.executable, write("main.py", script), *arguments], capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
+    write("s.yaml", f"plugins: {write('logs.py', plugin)}\nmethods: SM\nfunctions: POWER")
+    lines = cli("run", "s.yaml", "--scheduler", "unused", code=2).stderr.splitlines()  # never connects
+    assert lines[:-1] == ["a library's warning", "INFO:root:the user's note"]
+
+
+def test_another_python_on_a_worker_is_refused_at_once_or_when_it_joins(cluster):
+    other = """
+        import platform, distributed.versions
+
+        host = distributed.versions.get_system_info()
+        platform.python_version_tuple = lambda: ("3", "99", "0")
+        distributed.versions.get_system_info = lambda: host | {"python": "3.99.0.final.0"}
+    """
+    refusal = "has Python 3.99, but this is Python {}.{}".format(*sys.version_info)
+    waiting = start_cli("run", "tadss-vs-adss", "-o", "early", "--scheduler", cluster.address)
+    assert any("waiting for workers" in line for line in waiting.stderr)
+    cluster.add_workers(1, "--no-nanny", env=in_every_python(other))
+    assert f"a Dask worker {refusal}" in waiting.stderr.read()
+    assert (waiting.wait(), stored_count("early")) == (2, 0)
+    assert refusal in cli("run", "tadss-vs-adss", "--scheduler", cluster.address, code=2).stderr
+    assert not Path("results").exists()
+
+
+def test_no_bytecode_goes_ahead_of_the_check_of_versions():
+    call = _on_worker("describe")
+    assert cloudpickle.dumps(call) == pickle.dumps(call, cloudpickle.DEFAULT_PROTOCOL)
 
 
 def test_an_unreachable_scheduler():

@@ -1,7 +1,6 @@
 import os
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +11,7 @@ from tests.support import (
     cli,
     is_gone,
     lines_of,
+    posix_only,
     results_of,
     start_cli,
     stored_count,
@@ -19,7 +19,7 @@ from tests.support import (
     write,
 )
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
+pytestmark = posix_only
 GATED = """
     import ctypes, os, optbench
 
@@ -176,7 +176,21 @@ def test_output_survives_a_closed_pipe(table_1):
 def test_output_survives_an_ascii_locale():
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     write("s.yaml", "methods: {method: SM, label: Petrović}\nfunctions: POWER\ndimensions: 4")
-    assert "Petrovi" in cli("run", "s.yaml", env=ascii_only).stdout
+    assert "Petrović" in cli("run", "s.yaml", env=ascii_only).stdout
     assert "Petrović" in Path("results/s/tables.md").read_text("utf-8")
     for command in (["list"], ["report"], ["--help"], ["profile", "--help"]):
         cli(*command, env=ascii_only)
+
+
+def test_repeating_an_interrupted_force_keeps_the_runs_from_before(blocked_run):
+    blocked_run.kill()
+    blocked_run.wait()
+    old = Path("results/s/runs.jsonl").read_text()
+    for _ in range(2):
+        for marker in Path().glob("blocked-*"):
+            marker.unlink()
+        process = start_cli("run", "s.yaml", "--force", "-j", "1")
+        wait_until(lambda: list(Path().glob("blocked-*")))
+        process.terminate()
+        process.communicate()
+    assert Path("results/s/runs.previous.jsonl").read_text().startswith(old)

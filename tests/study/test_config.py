@@ -1,6 +1,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from hypothesis import given
@@ -198,8 +199,42 @@ def test_an_alias_bomb_is_refused():
 
 
 @pytest.mark.parametrize(
+    ("entry", "limit"),
+    [
+        ("1, " * 1000 + "1", "200000 values"),
+        ("x" * 50_000, "10000000 characters"),
+        ("{? " + "x" * 50_000 + ": 1}", "10000000 characters"),
+    ],
+    ids=["a list without brackets", "text", "a key"],
+)
+def test_what_an_alias_repeats_counts_in_full(entry, limit):
+    with pytest.raises(InputError, match=f"more than {limit} once aliases are expanded"):
+        study_of(f"first: &a {entry}\nothers: [{', '.join(['*a'] * 300)}]")
+
+
+def test_a_line_of_spaces_as_long_as_the_limit_allows():
+    assert study_of(f"{CLEAN}description: a{' ' * 1_000_000}b\t\n").description[-2:] == " b"
+
+
+@pytest.mark.parametrize(
+    "value", [10**400, np.ones((2, 2)), 1j, {1: 2}], ids=lambda value: type(value).__name__
+)
+@pytest.mark.parametrize("key", ["dimensions", "time_limit", "gradient_weight"])
+def test_python_values_that_are_no_numbers_are_refused(key, value):
+    with pytest.raises(InputError, match=key):
+        load_study({"methods": "SM", "functions": "POWER", key: value})
+
+
+def test_a_line_searchs_key_that_is_no_text_is_refused():
+    with pytest.raises(InputError, match="unknown parameter '1'"):
+        load_study({"methods": {"method": "SM", "line_search": {1: 2}}, "functions": "POWER"})
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("methods: SM\nfunctions: POWER\ndimensions: [1e308]", "bad.yaml:3: dimensions should be less than"),
+        ("methods: SM\nfunctions: all\ndimensions: 9e15\nundefined_dimensions: nearest", "GB of memory"),
         ("", "bad.yaml:1: is empty"),
         ("methods: SM\nfunctions: POWER\ndimensions: 1e13", "GB of memory"),
         ("methods: SM\nfunctions: POWER\nname: /tmp/x", "bad.yaml:3: name"),

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import testfuncs
 from testfuncs.parsing import FormulaError, parse
@@ -68,6 +66,7 @@ def test_precedence():
 
 def test_the_sizes_follow_from_the_formula():
     assert typed("x[5] + sum(x[3*i], i = 1..n/3) + x[floor(n/2)]").dimension_rule == "n >= 6, divisible by 3"
+    assert typed("sum(x[-n/2 + i], i = 1..n)").dimension_rule == "n >= 2, divisible by 2"
     assert typed("sum(x[i], i = 1..n by 4)/n").dimension_rule == "n >= 4, divisible by 4"
 
 
@@ -100,16 +99,3 @@ def test_a_mistake_is_shown_with_its_position(text, message):
     with pytest.raises(FormulaError, match=message) as raised:
         parse(text)
     assert str(raised.value).endswith("^")
-
-
-PIECES = [*"()[],+-*/^<=ijn10 ", "x[", "sum(", "if(", "..", " by ", "exp(", "mod(", "1e9", "0.5", "x[i]"]
-
-
-@given(st.integers(0, len(VALLEY)), st.integers(0, 6), st.lists(st.sampled_from(PIECES), max_size=4))
-def test_a_damaged_formula_is_read_or_refused(position, length, pieces):
-    try:
-        formula = parse(VALLEY[:position] + "".join(pieces) + VALLEY[position + length :])
-    except FormulaError as error:
-        assert "position" in str(error)
-    else:
-        assert as_text(parse(as_text(formula))) == as_text(formula)

@@ -42,7 +42,7 @@ class Look(NamedTuple):
 USUAL = Look()
 
 
-def style(position: int, look: Look = USUAL) -> dict[str, Any]:
+def style(position: int, look: Look = USUAL, **changes: Any) -> dict[str, Any]:
     return {
         "color": "black" if look.is_grey else COLOURS[position % len(COLOURS)],
         "linestyle": _DASHES[position % len(_DASHES)],
@@ -50,6 +50,7 @@ def style(position: int, look: Look = USUAL) -> dict[str, Any]:
         "markerfacecolor": "white",
         "markersize": 4.5,
         "linewidth": 1.3,
+        **changes,
     }
 
 

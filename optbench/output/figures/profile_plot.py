@@ -69,20 +69,22 @@ def _draw_steps(
 ) -> None:
     places, last = profile.index.to_numpy(), look.up_to or last
     for position, method in enumerate(profile.columns):
-        shares, style = profile[method].to_numpy(), drawing.style(position, look)
+        shares, line = profile[method].to_numpy(), drawing.style(position, look, marker="")
         if is_falling:
-            axes.step([first, *places], [shares[0], *shares], where="pre", **style | {"marker": ""})
+            axes.step([first, *places], [shares[0], *shares], where="pre", **line)
         else:
             steps = np.flatnonzero(np.diff(shares, prepend=-1))
             ends = [*places[steps], max(last, places[-1])]
-            axes.step(ends, [*shares[steps], shares[-1]], where="post", **style | {"marker": ""})
+            axes.step(ends, [*shares[steps], shares[-1]], where="post", **line)
         # Markers are staggered, so that curves that coincide can still be told apart.
         along = (np.arange(_MARKERS_PER_CURVE) + (position + 0.5) / len(profile.columns)) / _MARKERS_PER_CURVE
         marked = last**along if base else first + (last - first) * along
         found = (
             np.searchsorted(places, marked) if is_falling else np.searchsorted(places, marked, "right") - 1
         )
-        axes.plot(marked, shares[found.clip(0, len(shares) - 1)], **style | {"linestyle": ""})
+        axes.plot(
+            marked, shares[found.clip(0, len(shares) - 1)], **drawing.style(position, look, linestyle="")
+        )
     if base:
         axes.set_xscale("log", base=base)
         axes.xaxis.set_minor_locator(NullLocator())

@@ -2,10 +2,11 @@
 
 import re
 from contextlib import suppress
+from pathlib import Path
 
 from optbench.analysis.comparison import Comparison
 from optbench.common.errors import InputError
-from optbench.common.textfile import write_whole
+from optbench.common.textfile import cannot_write, unless_held, write_whole
 from optbench.output.tables.formats import render
 from optbench.output.tables.layouts import build_tables
 from optbench.output.tables.model import Table, numbered_names
@@ -35,9 +36,18 @@ def write_tables(experiment: Experiment) -> None:
         for name, table in zip(numbered_names(tables), tables, strict=True)
     }
     for name, content in files.items():
-        write_whole(experiment.folder / name, content)
+        with unless_held():
+            write_whole(experiment.folder / name, content)
     for path in experiment.folder.glob("*.csv"):
         if path.name not in files and re.fullmatch(
             r"(counts|averages|wins|fewest|ranking|pairwise)(-\d+)?", path.stem
         ):
-            path.unlink()  # of an earlier config
+            with unless_held():
+                _remove(path)  # of an earlier config
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink()
+    except OSError as error:
+        raise cannot_write(path, error) from None

@@ -1,7 +1,7 @@
 """Finds a table's shape: what each column holds, and for which method."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -20,9 +20,10 @@ from optbench.results.importing.words import (
 )
 
 _SIZE = re.compile(r"(?i)(?:n|dim) ?= ?(\d+)")
+_MOST_BLANKS = 1_000_000
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     position: int
     titles: list[str]  # one for each header row
@@ -57,6 +58,8 @@ def columns_of(table: Table, options: ImportOptions) -> list[Column]:
         row for row in table.rows if len(row.filled) > 1 and not any(map(is_total, row.cells[:3]))
     ] or table.rows
     width = max(len(row.cells) for row in table.header or rows)
+    if width * len(rows) > _MOST_BLANKS + 100 * sum(len(row.cells) for row in rows):
+        raise Fault(table.line, f"a row has {width} cells, far more than the others")
     if table.header and len(table.header[-1].cells) + 1 == len(rows[0].cells) and _lacks_corner(table):
         table.header = [row._replace(cells=["", *row.cells]) for row in table.header]
         width += 1
@@ -87,15 +90,17 @@ def _lacks_corner(table: Table) -> bool:
 def _read_keys(columns: list[Column]) -> None:
     """A column that names a run does so whatever stands above it."""
     is_under_a_group = False
+    known: set[str] = set()
     for column in columns:
         meanings = [heading(title) for title in column.titles if title]
         is_under_a_group = is_under_a_group or (
             len(meanings) > 1 and column.position > 0 and column.holds_values
         )
-        if meanings and meanings[-1] and meanings[-1].fields[0] not in MEASURED:
-            is_known = bool(having(columns, *meanings[-1].fields))
-            if not (is_under_a_group and is_known):  # then it is a method of that name
-                column.take(meanings[-1])
+        if not (meanings and (key := meanings[-1]) and key.fields[0] not in MEASURED):
+            continue
+        if not (is_under_a_group and known & set(key.fields)):  # then it is a method of that name
+            column.take(key)
+            known.update(key.fields)
 
 
 def _apply_mapping(columns: list[Column], options: ImportOptions) -> None:
@@ -239,8 +244,10 @@ def _apply_metrics(columns: list[Column], options: ImportOptions, line: int) -> 
             line,
             "no column holds a metric that is known; name it with --metric, or with --column HEADING=cpu",
         )
-    for group in dict.fromkeys(column.group for column in unknown):
-        own = [column for column in unknown if column.group == group]
+    groups = defaultdict(list)
+    for column in unknown:
+        groups[column.group].append(column)
+    for own in groups.values():
         if len(own) == len(metrics):
             for column, metric in zip(own, metrics, strict=True):
                 column.take(metric)
@@ -256,9 +263,8 @@ def _apply_metrics(columns: list[Column], options: ImportOptions, line: int) -> 
 def _settle_keys(columns: list[Column], line: int) -> None:
     functions = having(columns, "function")
     names = [column for column in functions if not column.holds_values] or functions
-    for column in functions:  # of a problem's number and its name, the name is taken
-        if column not in names:
-            column.fields = ("index",)
+    for column in set(functions) - set(names):  # of a problem's number and its name, the name is taken
+        column.fields = ("index",)
     if len(names) == 2 and not having(columns, "method") and any(c.title.casefold() == "name" for c in names):
         next(column for column in names if column.title.casefold() == "name").fields = ("method",)
     seen: set[tuple[str, str, str]] = set()

@@ -1,0 +1,73 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import cli, in_every_python, write
+
+SOLVE = ("solve", "SM", "POWER", "-n", "2")
+WAYS = {
+    "raised": "signal.raise_signal(signal.SIGINT)",
+    "turned into an ImportError": "disguise()",
+    "lost in a destructor": "Doomed(); pause(60)",
+}
+
+
+@pytest.mark.parametrize(
+    ("module", "way"),
+    [("typing", "raised"), ("click", "raised"), *(("numpy", way) for way in WAYS)],
+)
+def test_ctrl_c_during_an_import(module, way):
+    interrupting = f"""
+        import signal, sys, time
+
+        class Doomed:
+            def __del__(self):
+                signal.raise_signal(signal.SIGINT)
+
+        def disguise():
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("the C extensions failed") from None
+
+        def pause(seconds):
+            for _ in range(100 * seconds):
+                time.sleep(0.01)
+
+        class Finder:
+            def find_spec(self, name, *others):
+                if name == {module!r}:
+                    sys.meta_path.remove(self)
+                    {WAYS[way]}
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.modules.pop({module!r}, None)
+        sys.meta_path.insert(0, Finder())
+    """
+    assert cli(*SOLVE, env=in_every_python(interrupting), code=130).stdout == ""
+
+
+@pytest.mark.parametrize("command", [SOLVE, ("run", "tadss-vs-adss")])
+def test_without_the_compiler_nothing_is_run_or_stored(command):
+    assert "NUMBA_DISABLE_JIT is set" in cli(*command, env={"NUMBA_DISABLE_JIT": "1"}, code=2).stderr
+    assert not Path("results").exists()
+
+
+def test_damaged_cache_files_are_written_anew():
+    script = "from testfuncs.compiler.vectors import *\nu = np.arange(4.0)\nprint(dot(u, u), max_norm(u))"
+    env = os.environ | {"NUMBA_CACHE_DIR": "cache", "NUMBA_DEBUG_CACHE": "1"}
+
+    def report():
+        output = subprocess.check_output([sys.executable, write("use.py", script)], env=env, text=True)
+        assert output.endswith("14.0 3.0\n")
+        return output
+
+    count = report().count("data saved")
+    for k, index in enumerate(sorted(Path("cache").rglob("*.nbi"))):
+        path = index if k % 2 else index.with_suffix(".1.nbc")
+        os.truncate(path, 0 if k % 4 < 2 else path.stat().st_size // 2)
+    assert report().count("data saved") == count > 4
+    assert report().count("data loaded") == count
