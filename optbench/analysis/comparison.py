@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import FINAL_TITLES, GRADIENT_WEIGHT, METRIC_TITLES, ROUNDING
+from optbench.engine.metrics import FINAL_TITLES, GRADIENT_WEIGHT, METRIC_TITLES, ROUNDING, cost
 from optbench.engine.status import CUT_BY_TIME, ENDINGS, Status
 from optbench.results.frame import cost_of
 from optbench.results.record import NO_N
@@ -146,7 +146,7 @@ def _summaries(frame: pd.DataFrame) -> list[RunSummary]:
 def _reruns(stored: Any, gradient_weight: float) -> dict[str, RunSummary] | None:
     def summary(status: str, solved: bool, *counts: float | None) -> RunSummary:
         ni, nf, ng = (math.nan if count is None else count for count in counts[:3])
-        return RunSummary(status, solved, (ni, math.nan, nf, ng, nf + gradient_weight * ng))
+        return RunSummary(status, solved, (ni, math.nan, nf, ng, cost(nf, ng, gradient_weight)))
 
     return {name: summary(*rerun) for name, rerun in stored.items()} if isinstance(stored, dict) else None
 

@@ -10,7 +10,7 @@ import pandas as pd
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.costs import matrix
 from optbench.common.errors import InputError
-from optbench.engine.metrics import GRADIENT_WEIGHT
+from optbench.engine.metrics import GRADIENT_WEIGHT, cost
 from optbench.engine.status import Status
 from optbench.engine.trace import LOW_FIELDS, MOST_LOWS
 from optbench.results.lows import unpacked
@@ -71,7 +71,7 @@ class Levels:
                 f"a data profile counts {', '.join(METRICS)}; the time to each level is not kept"
             )
         if metric == "cost":
-            return low[1] + self._comparison.attrs.get("gradient_weight", GRADIENT_WEIGHT) * low[2]
+            return cost(low[1], low[2], self._comparison.attrs.get("gradient_weight", GRADIENT_WEIGHT))
         return low[LOW_FIELDS.index(metric)]
 
     def costs(self, metric: str, tolerance: float) -> pd.DataFrame:

@@ -141,7 +141,7 @@ def reproduce(
         for experiment in reproduction.experiments:
             failed |= report_errors(experiment, experiment.manifest.source)
             if check:
-                difference = check_again(chosen, experiment, **run_options)
+                difference = check_again(reproduction.paper, experiment, **run_options)
                 others = "fresh runs" if chosen.own_config else "the reference runs"
                 show(f"{experiment.manifest.name} against {others}:\n{difference}\n\n")
                 failed |= not difference.is_clean

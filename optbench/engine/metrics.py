@@ -1,6 +1,7 @@
 """What is measured of a run."""
 
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from optbench.common.errors import InputError
 
@@ -19,6 +20,11 @@ ABBREVIATIONS = dict(
 )
 # The names of a run's reruns: under other rounding, followed by the seed, and of its first iteration alone.
 ROUNDING, FIRST_ITERATION = "rounding ", "first iteration"
+
+
+def cost(evaluations: Any, gradient_evaluations: Any, gradient_weight: float) -> Any:
+    """Of numbers or of columns."""
+    return evaluations + gradient_weight * gradient_evaluations
 
 
 def metric_named(name: str, among: Collection[str] = METRIC_TITLES) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from optbench.common import shipped
 from optbench.output.tables.model import Table
 from optbench.papers.claims import Claim
+from optbench.papers.published import Number, published_numbers
 from optbench.study.loading import load_study
 from optbench.study.study import Study
 
@@ -35,15 +36,16 @@ class Paper:
     examine: Callable[[Runs], Findings] = lambda runs: Findings()
     limits: tuple[str, ...] = ()  # what cannot be reproduced, and the choices made where the paper is silent
     own_config: Path | None = None  # a user's; else the studies are shipped configs
-
-    @property
-    def configs(self) -> list[Path]:
-        return (
-            [self.own_config]
-            if self.own_config
-            else [shipped.CONFIGS / f"{name}.yaml" for name in self.experiments]
-        )
+    time_limit: float | str | None = None  # in place of the configs'
 
     @cached_property
     def studies(self) -> list[Study]:
-        return list(map(load_study, self.configs))
+        return [
+            load_study(self.own_config or shipped.CONFIGS / f"{name}.yaml", self.time_limit)
+            for name in self.experiments
+        ]
+
+    @cached_property
+    def published(self) -> list[list[Number]]:
+        """For each study."""
+        return list(map(published_numbers, self.studies))

@@ -12,12 +12,10 @@ from optbench.output.figures.profile_plot import save_profile
 from optbench.output.tables.files import write_tables
 from optbench.output.tables.formats import render
 from optbench.papers.paper import Paper
-from optbench.papers.published import published_numbers
 from optbench.papers.reproduction import Reproduction
 from optbench.results.diff import Difference, compare_runs
 from optbench.results.experiment import Experiment, experiments_in
 from optbench.running.update import update_experiment
-from optbench.study.loading import load_study
 from optbench.study.study import Study
 
 USUAL_ROUNDING = 12
@@ -25,7 +23,7 @@ USUAL_ROUNDING = 12
 
 def _to_measure(study: Study, rounding: int | None, is_shipped: bool) -> Study:
     """The reruns of the shipped papers come with the reference runs, so they are made only on request."""
-    if not published_numbers(study) or (is_shipped and rounding is None):
+    if is_shipped and rounding is None:
         return study
     counts = (rounding, study.rounding, USUAL_ROUNDING)
     return replace(study, rounding=next(count for count in counts if count is not None), is_for_verdicts=True)
@@ -40,9 +38,9 @@ def reproduce_paper(
     **run_options: Any,
 ) -> Reproduction:
     """Each experiment gets a folder under root, and takes the runs that it shares with the others there."""
-    experiments = []
-    for config in paper.configs:
-        study = _to_measure(load_study(config, time_limit), rounding, not paper.own_config)
+    paper, experiments = replace(paper, time_limit=time_limit), []
+    for study, numbers in zip(paper.studies, paper.published, strict=True):
+        study = _to_measure(study, rounding, not paper.own_config) if numbers else study
         keys = {method.key for method in study.methods}
         related = [
             other
@@ -66,6 +64,6 @@ def check_again(paper: Paper, experiment: Experiment, **run_options: Any) -> Dif
     own = [record for record in experiment.records if not record.get("imported")]
     if not paper.own_config:
         return compare_runs(Experiment.open(shipped.REFERENCE / experiment.manifest.name).records, own)
-    study = replace(load_study(paper.own_config, experiment.manifest.time_limit), rounding=0)
+    study = replace(paper.studies[0], rounding=0)
     with TemporaryDirectory() as folder:
         return compare_runs(own, update_experiment(study, Path(folder), **run_options).records)

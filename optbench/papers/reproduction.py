@@ -14,7 +14,6 @@ from optbench.output.tables.model import Block, Bullets, Heading, Table
 from optbench.papers import claims
 from optbench.papers.catalog import papers_named
 from optbench.papers.paper import Findings, Paper, Runs
-from optbench.papers.published import published_numbers
 from optbench.papers.verdict_tables import readings_table, tally_text, verdict_tables
 from optbench.papers.verdicts import VERDICT_NOTE, Check, Judge
 from optbench.results.experiment import Experiment
@@ -39,8 +38,10 @@ class Reproduction:
     @cached_property
     def _judged(self) -> list[tuple[Judge, list[Check]]]:
         judges = [
-            Judge(study, Comparison(self._with_reruns(experiment)), published_numbers(study))
-            for study, experiment in zip(self.paper.studies, self.experiments, strict=True)
+            Judge(study, Comparison(self._with_reruns(experiment)), numbers)
+            for study, numbers, experiment in zip(
+                self.paper.studies, self.paper.published, self.experiments, strict=True
+            )
             if study.published
         ]
         return [(judge, list(map(judge.check, judge.numbers))) for judge in judges]

@@ -14,7 +14,7 @@ from optbench.common.errors import InputError
 from optbench.engine.metrics import PAPER_METRICS
 from optbench.engine.status import CUT_BY_TIME
 from optbench.output.setup_text import setup_text
-from optbench.output.tables.layouts import counts_table
+from optbench.output.tables.counts import counts_table
 from optbench.output.tables.model import Table
 from optbench.output.tables.summaries import averages_table, ranking_table, wins_table
 from optbench.report.data import embedded

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import GRADIENT_WEIGHT, ROUNDING
+from optbench.engine.metrics import GRADIENT_WEIGHT, ROUNDING, cost
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.results.record import COUNTS, REALS, Record
@@ -17,7 +17,7 @@ _THROUGH_S2MPJ = {problem.name for problem in CUTEST_FIXED}
 
 def cost_of(frame: pd.DataFrame, gradient_weight: float) -> pd.Series:
     counts = frame.reindex(columns=["evaluations", "gradient_evaluations"]).astype(float)
-    return counts["evaluations"] + gradient_weight * counts["gradient_evaluations"]
+    return cost(counts["evaluations"], counts["gradient_evaluations"], gradient_weight)
 
 
 def with_gradient_weight(frame: pd.DataFrame, weight: float | None) -> pd.DataFrame:

@@ -11,7 +11,8 @@ SOLVE = ("solve", "SM", "POWER", "-n", "2")
 WAYS = {
     "raised": "signal.raise_signal(signal.SIGINT)",
     "turned into an ImportError": "disguise()",
-    "lost in a destructor": "Doomed(); pause(60)",
+    "swallowed": "with suppress(BaseException): signal.raise_signal(signal.SIGINT)",
+    "lost in a destructor, in an import that hangs": "Doomed(); pause(600)",
 }
 
 
@@ -22,10 +23,12 @@ WAYS = {
 def test_ctrl_c_during_an_import(module, way):
     interrupting = f"""
         import signal, sys, time
+        from contextlib import suppress
 
         class Doomed:
             def __del__(self):
                 signal.raise_signal(signal.SIGINT)
+                pause(600)
 
         def disguise():
             try:
@@ -47,7 +50,25 @@ def test_ctrl_c_during_an_import(module, way):
         sys.modules.pop({module!r}, None)
         sys.meta_path.insert(0, Finder())
     """
-    assert cli(*SOLVE, env=in_every_python(interrupting), code=130).stdout == ""
+    done = cli("run", "tadss-vs-sm", env=in_every_python(interrupting), code=130)
+    assert done.stdout == ""
+
+
+def test_ctrl_c_lets_a_call_of_llvm_finish():
+    plugin = """
+        import signal, time
+        from llvmlite.binding import ffi
+
+        def dispose(self):
+            signal.raise_signal(signal.SIGTERM)
+            open("disposed", "w").close()
+
+        type("Module", (ffi.ObjectRef,), {"_dispose": dispose})(1).close()
+        for _ in range(6000):
+            time.sleep(0.01)
+    """
+    cli(*SOLVE, "--plugin", write("p.py", plugin), code=143)
+    assert Path("disposed").exists()
 
 
 @pytest.mark.parametrize("command", [SOLVE, ("run", "tadss-vs-adss")])

@@ -1,4 +1,4 @@
-"""What was written for, or stored by, a release keeps working. 1.0/ was made by commit 2bfc8a7."""
+"""What was written for, or stored by, a release keeps working. Commit 2bfc8a7 made 1.0/, and b3c6071 1.1/."""
 
 import io
 import json
@@ -13,8 +13,13 @@ import testfuncs
 from tests.release.interface import describe
 from tests.support import cli, lines_of, results_of, write
 
-RELEASE = Path(__file__).parent / "1.0"
-RELEASED = json.loads((RELEASE / "interface.json").read_text("utf-8"))
+HERE = Path(__file__).parent
+STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.1", "study")]
+
+
+@pytest.fixture(params=["1.0", "1.1"])
+def interface(request):
+    return json.loads((HERE / request.param / "interface.json").read_text("utf-8"))
 
 
 @pytest.fixture(scope="module")
@@ -22,14 +27,13 @@ def today():
     return describe()
 
 
-@pytest.fixture
-def stored():
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+def unpack(release):
+    shutil.copytree(HERE / release, ".", dirs_exist_ok=True)
 
 
-def test_every_name_takes_its_released_arguments(today):
-    assert RELEASED["python"].keys() - today["python"].keys() == set()
-    for name, released in RELEASED["python"].items():
+def test_every_name_takes_its_released_arguments(today, interface):
+    assert interface["python"].keys() - today["python"].keys() == set()
+    for name, released in interface["python"].items():
         if released is None:
             continue
         current = today["python"][name]
@@ -43,28 +47,29 @@ def test_every_name_takes_its_released_arguments(today):
         assert "required" not in defaults.values(), name
 
 
-def test_a_method_finds_what_it_found_on_run(today):
-    assert set(RELEASED["run"]) - set(today["run"]) == set()
+def test_a_method_finds_what_it_found_on_run(today, interface):
+    assert set(interface["run"]) - set(today["run"]) == set()
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_every_command_takes_its_released_flags(today, command):
-    current = dict(today["commands"][command])
-    for spelling, released in RELEASED["commands"][command].items():
-        option = current.pop(spelling)
-        assert option["flag"] == released["flag"], spelling
-        assert option["required"] <= released["required"], spelling
-        assert option["repeats"] >= released["repeats"], spelling
-        assert not option["choices"] or set(option["choices"]) >= set(released["choices"]), spelling
-    assert not any(option["required"] for option in current.values())
+def test_every_command_takes_its_released_flags(today, interface):
+    for command, options in interface["commands"].items():
+        current = dict(today["commands"][command])
+        for spelling, released in options.items():
+            option, place = current.pop(spelling), (command, spelling)
+            assert option["flag"] == released["flag"], place
+            assert option["required"] <= released["required"], place
+            assert option["repeats"] >= released["repeats"], place
+            assert not option["choices"] or set(option["choices"]) >= set(released["choices"]), place
+        assert not any(option["required"] for option in current.values()), command
 
 
-def test_every_function_answers_to_its_released_names():
-    for name, spellings in RELEASED["functions"].items():
+def test_every_function_answers_to_its_released_names(interface):
+    for name, spellings in interface["functions"].items():
         assert {testfuncs.get(spelling).name for spelling in (name, *spellings)} == {name}
 
 
-def test_a_stored_experiment_loads_tabulates_and_reports(stored):
+def test_a_stored_experiment_loads_tabulates_and_reports():
+    unpack("1.0")
     runs = optbench.load("study")
     assert (len(runs), runs["solved"].sum(), runs["imported"].sum()) == (75, 55, 3)
     metrics = ("--metric", "iterations", "--metric", "evaluations")
@@ -78,22 +83,34 @@ def test_a_stored_experiment_loads_tabulates_and_reports(stored):
     assert "Heavy ball" in Path("study/report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["study", "papers"])
-def test_a_stored_experiment_resumes_with_nothing_to_redo(stored, name):
+def test_format_2_gives_its_table_and_its_data_profile():
+    unpack("1.1")
+    runs = optbench.load("study")
+    table = optbench.table(runs, metric=["iterations", "evaluations"], by_dimension=True, format="csv")
+    assert table == Path("counts.csv").read_text("utf-8")
+    optbench.profile(runs, kind="data", output="again.csv")
+    assert Path("again.csv").read_text("utf-8") == Path("data-profile.csv").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("release", "name"), STUDIES)
+def test_a_stored_experiment_resumes_with_nothing_to_redo(release, name):
+    unpack(release)
     before = lines_of(name)
     assert ", 0 to do" in cli("run", f"{name}.yaml", "-o", name).stderr
     assert lines_of(name) == before
 
 
-@pytest.mark.parametrize("name", ["study", "papers"])
-def test_released_configs_and_plugins_give_the_released_counts_and_bits(stored, name):
+@pytest.mark.parametrize(("release", "name"), STUDIES)
+def test_released_configs_and_plugins_give_the_released_counts_and_bits(release, name):
+    unpack(release)
     cli("run", f"{name}.yaml", "-o", "fresh")
     assert results_of("fresh") == {
         run: found for run, found in results_of(name).items() if run[0] != "Theirs"
     }
 
 
-def test_only_the_runs_whose_counts_or_verdict_changed_are_touched(stored):
+def test_only_the_runs_whose_counts_or_verdict_changed_are_touched():
+    unpack("1.0")
     runs = optbench.load("corrected").set_index("method")
     assert not runs.loc["Quits", "solved"].any()
     # Both runs of each method that uses the Wolfe search, and SM's with a gamma of zero.

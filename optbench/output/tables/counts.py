@@ -1,0 +1,182 @@
+"""Tables with a row for each function, or for each function and n."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+
+from optbench.analysis import scores
+from optbench.analysis.comparison import Comparison, Row, Tally, ends_differ
+from optbench.engine.metrics import ABBREVIATIONS, FINAL_TITLES, METRIC_TITLES
+from optbench.output.tables.cells import joined, metric_cells, total_cell
+from optbench.output.tables.model import BOLD_NOTE, Cell, Column, Shown, Table, count_cell
+from optbench.results.record import NO_N
+
+_TITLES = METRIC_TITLES | FINAL_TITLES
+_MEANINGS = {
+    "iterations": "iterations",
+    "evaluations": "function evaluations",
+    "gradient_evaluations": "gradient evaluations",
+    "cpu_seconds": "seconds",
+}
+_OTHER_MINIMA = "solved runs ended at different values of f"
+_FUNCTION, _N = Column("Test function", numeric=False, csv_title="function"), Column("n")
+
+
+def _outcome_columns(methods: Sequence[str]) -> list[Column]:
+    columns = []
+    for method in methods:
+        columns += [Column(f"{method} solved", shown="csv"), Column(f"{method} runs", shown="csv")]
+        columns.append(Column(f"{method} outcome", numeric=False, shown="csv"))
+    return [*columns, Column("t_e", shown="csv"), Column("remarks", numeric=False, shown="csv")]
+
+
+def _outcome_cells(row: Row, comparison: Comparison) -> list[Cell]:
+    cells = []
+    for tally in row.values():
+        cells += [count_cell(tally.solved), count_cell(len(tally.runs)), Cell(tally.outcome)]
+    remarks = [f"In this row, {_OTHER_MINIMA}."] * ends_differ(row.values()) + comparison.warnings
+    return [*cells, Cell("", comparison.attrs.get("time_limit")), Cell(" ".join(remarks))]
+
+
+def _n_cell(n: int) -> Cell:
+    return Cell("-") if n == NO_N else count_cell(n)
+
+
+def _function_cell(function: str, row: Row) -> Cell:
+    return Cell(function, footnote=_OTHER_MINIMA * ends_differ(row.values()))
+
+
+def _problem_rows(
+    comparison: Comparison, columns: Sequence[Column], cells: Callable[[Row], list[Cell]]
+) -> list[list[Cell]]:
+    """Each problem's cells, or the reason why the function is undefined at that n."""
+    rows = {
+        (function, n): [_function_cell(function, row), _n_cell(n), *cells(row)]
+        for (function, n), row in comparison.by_problem.items()
+    }
+    for function, n, why in comparison.attrs.get("undefined", []):
+        blanks = (Cell("n/a", footnote=why) if column.numeric else Cell(why) for column in columns)
+        rows[function, n] = [Cell(function), _n_cell(n), *blanks]
+    order = {function: k for k, function in enumerate(dict.fromkeys(function for function, _ in rows))}
+    return [rows[problem] for problem in sorted(rows, key=lambda p: (order[p[0]], p[1]))]
+
+
+def _spread_notes(rows: Iterable[Row]) -> list[str]:
+    tallies = [tally for row in rows for tally in row.values()]
+    roundings = max(len(tally.roundings) for tally in tallies)
+    notes = [f"In brackets: the least and greatest count with {roundings} variations of rounding."] * bool(
+        roundings
+    )
+    return notes + ["Over several starts: the mean [least, greatest]."] * any(
+        tally.variants for tally in tallies
+    )
+
+
+def _end_cell(tally: Tally, metric: str, end: str) -> Cell:
+    spread = tally.spread(metric)
+    return Cell("", spread[end == "greatest"] if spread else None)
+
+
+def _joined_note(metrics: Sequence[str]) -> str:
+    return "".join(f"{ABBREVIATIONS[m]}: {_MEANINGS[m]}. " for m in metrics if m in _MEANINGS) + BOLD_NOTE
+
+
+def counts_table(
+    comparison: Comparison, metrics: Sequence[str], by_dimension: bool, is_joined: bool = False
+) -> Table:
+    """If `is_joined`, a page has one cell for each method."""
+    methods, heading = comparison.methods, "/".join(ABBREVIATIONS[metric] for metric in metrics)
+    notes = _spread_notes((comparison.by_problem if by_dimension else comparison.by_function).values())
+    spreads = list(product(metrics, methods, ("least", "greatest"))) if notes else []
+    notes += [_joined_note(metrics)] * is_joined + comparison.notes_for(metrics)
+    shown: Shown = "csv" if is_joined else "always"
+    columns = [
+        *(Column(method, heading, shown="page") for method in methods if is_joined),
+        *(Column(m, _TITLES[metric], True, shown, f"{m} {metric}") for metric in metrics for m in methods),
+        *(Column(f"{method} {metric} {end}", shown="csv") for metric, method, end in spreads),
+        *_outcome_columns(methods),
+    ]
+
+    def cells(row: Row) -> list[Cell]:
+        each = metric_cells(row, metrics)
+        together = [joined(each[k :: len(methods)]) for k in range(len(methods)) if is_joined]
+        ends = [_end_cell(row[method], metric, end) for metric, method, end in spreads]
+        return together + each + ends + _outcome_cells(row, comparison)
+
+    title = f"{_TITLES[metrics[0]]} of " * (len(metrics) == 1) + comparison.title
+    if by_dimension:
+        keys, rows, title = (
+            [_FUNCTION, _N],
+            _problem_rows(comparison, columns, cells),
+            f"{title}, by dimension",
+        )
+    else:
+        keys, title = [_FUNCTION], f"{title}: sums over {_dimensions_text(comparison)}"
+        rows = [
+            [_function_cell(function, row), *cells(row)] for function, row in comparison.by_function.items()
+        ]
+        notes += [f"Left out: n = {n}, as {why}." for _, n, why in comparison.attrs.get("undefined", [])]
+        notes += _notes_on_sizes(comparison)
+    return Table(
+        "counts", title, [*keys, *columns], rows, notes, key_columns=len(keys), is_for_print=is_joined
+    )
+
+
+def _notes_on_sizes(comparison: Comparison) -> list[str]:
+    """Which n each sum is over, where the title cannot say it."""
+    functions = defaultdict(list)
+    for function, sizes in comparison.dimensions.items():
+        if sizes != [NO_N]:
+            functions[", ".join(map(str, sizes))].append(function)
+    usual = max(functions, key=lambda sizes: len(functions[sizes]), default="")
+    others = [f"n = {sizes} for {', '.join(names)}" for sizes, names in functions.items() if sizes != usual]
+    return [f"Sizes: {'; '.join(others)}; otherwise n = {usual}."] if others else []
+
+
+def _dimensions_text(comparison: Comparison) -> str:
+    sizes, *others = comparison.dimensions.values()
+    if any(other != sizes for other in others):
+        return "each function's own dimensions"
+    if sizes == [NO_N]:
+        return "the dimensions of the imported rows"
+    if len(sizes) > 4:
+        return f"{len(sizes)} dimensions, n = {sizes[0]} ... {sizes[-1]}"
+    return f"n = {', '.join(map(str, sizes))}"
+
+
+def noi_nof_table(comparison: Comparison) -> Table:
+    methods, metrics = comparison.methods, ("iterations", "evaluations")
+    columns = [Column(method, "NOI (NOF)", shown="page") for method in methods]
+    columns += [
+        Column(f"{m} {metric}", shown="csv") for metric in metrics for m in methods
+    ] + _outcome_columns(methods)
+
+    def paired(tally: Tally) -> Cell:
+        noi, nof = (total_cell(tally, metric) for metric in metrics)
+        return (
+            noi
+            if noi.value is nof.value is None
+            else Cell(f"{noi.text} ({nof.text})", noi.value, noi.footnote)
+        )
+
+    def cells(row: Row) -> list[Cell]:
+        return [*map(paired, row.values()), *metric_cells(row, metrics), *_outcome_cells(row, comparison)]
+
+    rows = _problem_rows(comparison, columns, cells)
+    summed = scores.rows_to_average(comparison.by_problem.values(), methods, solved_only=False)
+    if summed:
+        totals = {method: Tally.of(row[method] for row in summed) for method in methods}
+        rows.append([Cell(f"Total of {len(summed)} rows"), Cell(""), *cells(totals)])
+    notes = [
+        "NOI: iterations. NOF: function evaluations. A row that one method lacks is in no total.",
+        *comparison.notes,
+    ]
+    return Table(
+        "counts",
+        comparison.title,
+        [_FUNCTION, _N, *columns],
+        rows,
+        notes,
+        key_columns=2,
+        has_total=bool(summed),
+    )
