@@ -1,9 +1,11 @@
+protocol: fair
 plugins: [step_rule.py, direction_method.py, own_function.py]
 methods:
   - {method: Stretched, weight: [0.5, 1]}
   - Momentum
   - SM
-  - L-BFGS-B
+  - CG-HZ
+  - L-BFGS
 functions:
   - Springs
   - Raydan 1

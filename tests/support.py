@@ -23,6 +23,7 @@ from testfuncs.kernels import numpy_kernels
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 COMMAND = [sys.executable, "-m", "optbench"]
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses what only Linux tells of a process")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits or scripts")
 
 
@@ -48,7 +49,7 @@ def start_cli(*arguments, env=None, **options):
         [*COMMAND, *arguments],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
         env=os.environ | (env or {}),
         preexec_fn=None if sys.platform == "win32" else heed_interrupts,
         **options,

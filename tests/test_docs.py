@@ -22,7 +22,7 @@ RUNNABLE = [
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_what_a_page_shows_works(page):
-    shutil.copytree(ROOT / "configs", "configs")
+    shutil.copytree(ROOT / "examples", "examples")
     copy_reference("tadss-vs-adss", "tadss-vs-sm")  # `make` is only dry-run, and Table 3 takes minutes
     ran = 0
     for file, language, content in BLOCK.findall(page.read_text("utf-8")):
@@ -33,10 +33,13 @@ def test_what_a_page_shows_works(page):
         elif language == "python":
             ran += bool(subprocess.run([sys.executable, write("shown.py", content)], check=True))
         elif language == "sh":
-            for program, *arguments in (shlex.split(line, comments=True) for line in content.splitlines()):
+            commands = (shlex.split(line, comments=True) for line in content.splitlines())
+            for program, *arguments in filter(None, commands):
                 if program == "optbench":
                     ran += bool(cli(*arguments))
                 elif program == "make":
+                    if not shutil.which("make"):
+                        pytest.skip("needs make")
                     ran += bool(subprocess.run(["make", "--dry-run", "-C", ROOT, *arguments], check=True))
     assert ran
 

@@ -107,7 +107,7 @@ class _Worker:
         for member in self._family():
             with suppress(psutil.Error):
                 member.kill()
-        if hasattr(os, "killpg"):
+        if sys.platform != "win32":
             with suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)  # what a plugin started and left behind
         self._process.wait()

@@ -2,14 +2,13 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import optbench
 from optbench.cli import cli as group
-from tests.support import COMMAND, cli, lines_of, save_lines, write
+from tests.support import COMMAND, cli, lines_of, posix_only, save_lines, write
 
 
 def test_run_writes_the_documented_files(table_1):
@@ -144,7 +143,7 @@ def test_shell_completion():
         assert offered in cli(env=words | {"_OPTBENCH_COMPLETE": "bash_complete"}).stdout
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@posix_only
 def test_a_terminal_gets_a_bar_and_a_pipe_gets_lines():
     screen, terminal = os.openpty()
     write("s.yaml", "methods: SM\nfunctions: POWER\ndimensions: 4")
@@ -162,6 +161,7 @@ def test_a_terminal_gets_a_bar_and_a_pipe_gets_lines():
     assert "\x1b" not in plain
 
 
+@posix_only
 def test_output_goes_through_a_link(table_1):
     Path("link.tex").symlink_to("paper/table.tex")
     cli("table", "--results", table_1, "--format", "latex", "-o", "link.tex")

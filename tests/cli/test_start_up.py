@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -75,20 +72,3 @@ def test_ctrl_c_lets_a_call_of_llvm_finish():
 def test_without_the_compiler_nothing_is_run_or_stored(command):
     assert "NUMBA_DISABLE_JIT is set" in cli(*command, env={"NUMBA_DISABLE_JIT": "1"}, code=2).stderr
     assert not Path("results").exists()
-
-
-def test_damaged_cache_files_are_written_anew():
-    script = "from testfuncs.compiler.vectors import *\nu = np.arange(4.0)\nprint(dot(u, u), max_norm(u))"
-    env = os.environ | {"NUMBA_CACHE_DIR": "cache", "NUMBA_DEBUG_CACHE": "1"}
-
-    def report():
-        output = subprocess.check_output([sys.executable, write("use.py", script)], env=env, text=True)
-        assert output.endswith("14.0 3.0\n")
-        return output
-
-    count = report().count("data saved")
-    for k, index in enumerate(sorted(Path("cache").rglob("*.nbi"))):
-        path = index if k % 2 else index.with_suffix(".1.nbc")
-        os.truncate(path, 0 if k % 4 < 2 else path.stat().st_size // 2)
-    assert report().count("data saved") == count > 4
-    assert report().count("data loaded") == count

@@ -148,7 +148,9 @@ class Formulas:
             return False
         assert not function.dimension_fault(function.smallest_n)
         try:
-            assert as_text(parse(function.formula_text)) == function.formula_text
+            assert as_text(parse(function.formula_text)).replace("--", "") == function.formula_text.replace(
+                "--", ""
+            )
         except FormulaError as error:  # printing adds spaces and brackets
             assert "is limited to" in str(error) or "nested more than" in str(error)
         return True

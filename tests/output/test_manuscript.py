@@ -50,7 +50,7 @@ def test_floats_need_only_booktabs_and_fit_the_page():
         for name in ("tadss-vs-sm", "fair-comparison")
     ]
     tables += [
-        (shipped.REFERENCE / "sd-vs-aitken" / "tables.tex").read_text(),
+        (shipped.REFERENCE / "sd-vs-aitken" / "tables.tex").read_text("utf-8"),
         optbench.table(awkward_runs(), format="latex"),
     ]
     assert tables[0].count(r"\begin{table}") == 3
@@ -131,7 +131,7 @@ def test_an_export_compiles_and_spares_a_main_of_ones_own():
         "performance-evaluations",
     ]
     assert Path("paper/figures/data.eps").read_bytes().startswith(b"%!PS-Adobe-3.0 EPSF")
-    setup = Path("paper/setup.tex").read_text()
+    setup = Path("paper/setup.tex").read_text("utf-8")
     for fact in (
         "maximum norm of the gradient was at most 1e-06",
         "armijo, sigma = 0.0001",
@@ -141,4 +141,4 @@ def test_an_export_compiles_and_spares_a_main_of_ones_own():
         assert fact in setup
     write("paper/main.tex", "Mine")
     assert "would be lost" in cli("export", "-o", "paper", code=2).stderr
-    assert Path("paper/main.tex").read_text() == "Mine"
+    assert Path("paper/main.tex").read_text("utf-8") == "Mine"

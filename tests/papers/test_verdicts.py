@@ -44,7 +44,7 @@ def test_each_cell_of_a_users_table_gets_its_verdict():
         """,
     )
     done = cli("reproduce", "paper.yaml", "--check")
-    assert "not judged: Theirs" in done.stderr
+    assert done.stderr.count("not judged: Theirs") == 1
     assert "against fresh runs:\n0 changed; 16 runs compared" in done.stdout
     (reproduction,) = reproductions_in(Path("results"), "paper.yaml")
     assert [f"{check.verdict}: {check.reason}".split(",")[0] for check in reproduction.checks] == [

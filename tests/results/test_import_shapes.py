@@ -21,7 +21,8 @@ from tests.support import DATA, cli, frame_of, write
 
 CASES = DATA / "import-cases"
 OPTIONS = {
-    row["file"]: row["options"] for row in csv.DictReader((CASES / "options.csv").read_text().splitlines())
+    row["file"]: row["options"]
+    for row in csv.DictReader((CASES / "options.csv").read_text("utf-8").splitlines())
 }
 EXPECTED = pd.read_csv(CASES / "expected.csv", dtype=str, keep_default_na=False)
 SHOWN = ["method", "function", "n", "status", "iterations", "evaluations", "cpu_seconds"]

@@ -24,6 +24,7 @@ from tests.support import (
     in_every_python,
     is_gone,
     lines_of,
+    posix_only,
     results_of,
     start_cli,
     stored_count,
@@ -31,6 +32,7 @@ from tests.support import (
     write,
 )
 
+pytestmark = posix_only
 PLUGIN = """
     import os, time, optbench
     from helper import FACTOR

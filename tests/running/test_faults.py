@@ -11,6 +11,7 @@ from tests.support import (
     cli,
     is_gone,
     lines_of,
+    linux_only,
     posix_only,
     results_of,
     start_cli,
@@ -60,7 +61,9 @@ def blocked_run():
     process.communicate()
 
 
-@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+@pytest.mark.parametrize(
+    ("name", "code"), [("SIGINT", 130), ("SIGTERM", 143), pytest.param("SIGKILL", -9, marks=linux_only)]
+)
 def test_an_interrupted_experiment_keeps_its_runs_leaves_no_worker_and_resumes(blocked_run, name, code):
     workers = blocked_run.children(recursive=True)
     assert len(workers) == 2

@@ -16,6 +16,7 @@ from tests.support import (
     cli,
     in_every_python,
     is_gone,
+    linux_only,
     posix_only,
     start_cli,
     stored_count,
@@ -33,7 +34,7 @@ PROCESSES = """
             super().__init__(*arguments, **options)
 
     subprocess.Popen, sys.executable = Popen, os.path.abspath("launcher")
-    del os.killpg
+    os.killpg = lambda group, number: None
 """
 METHOD = """
     import itertools, os, signal, subprocess, sys, time, numpy as np, optbench
@@ -78,6 +79,7 @@ def test_the_memory_of_a_launchers_child_is_limited():
     assert not psutil.pid_exists(worker_pid()) or is_gone(psutil.Process(worker_pid()))
 
 
+@linux_only
 def test_a_launchers_sleep_is_not_charged_to_its_child():
     """The launcher sleeps while the child waits for a processor, which is not to be charged."""
     always_waiting = """

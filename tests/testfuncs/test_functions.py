@@ -2,6 +2,7 @@ import csv
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,19 +97,21 @@ def test_a_formula_prints_as_it_is_computed():
     assert text == "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2, i = 1..n-1 by 2)"
 
 
-def test_a_new_process_finds_kernels_in_the_disk_cache_and_survives_damage_to_it(tmp_path):
-    def log_of_new_process():
-        code = "import testfuncs; print('f is', testfuncs.get('POWER').value([1, 1]))"
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
-        return subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+def test_kernels_are_cached_on_disk_and_damaged_files_are_written_anew():
+    script = "from testfuncs.compiler.vectors import *\nu = np.arange(4.0)\nprint(dot(u, u), max_norm(u))"
+    env = os.environ | {"NUMBA_CACHE_DIR": "cache", "NUMBA_DEBUG_CACHE": "1"}
 
-    assert "data saved" in log_of_new_process()
-    warm = log_of_new_process()
-    assert "data loaded" in warm
-    assert "saved" not in warm
-    for path in tmp_path.rglob("*.nbc"):
-        path.write_bytes(path.read_bytes()[:100])
-    assert "f is 5.0" in log_of_new_process()
+    def report():
+        output = subprocess.check_output([sys.executable, "-c", script], env=env, text=True)
+        assert output.endswith("14.0 3.0\n")
+        return output
+
+    count = report().count("data saved")
+    for k, index in enumerate(sorted(Path("cache").rglob("*.nbi"))):
+        path = index if k % 2 else index.with_suffix(".1.nbc")
+        os.truncate(path, 0 if k % 4 < 2 else path.stat().st_size // 2)
+    assert report().count("data saved") == count > 4
+    assert report().count("data loaded") == count
 
 
 @pytest.mark.parametrize(
