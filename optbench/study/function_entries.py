@@ -19,7 +19,7 @@ from testfuncs import Objective
 from testfuncs.cutest.problem import PREFIX
 from testfuncs.naming import normalized, unknown
 
-MOST_RUNS = 2_000_000
+MOST_RUNS, MOST_START_VALUES = 2_000_000, 20_000_000
 
 
 def choose_functions(
@@ -34,17 +34,23 @@ def choose_functions(
             raise document.fault(place, str(error)) from None
 
     def excluded(names: list[str], place: Place) -> set[Objective]:
-        return {fn for k, name in enumerate(names) for fn in members(name, (*place, "exclude", k))}
+        distinct = {normalized(name): (k, name) for k, name in enumerate(names)}.values()
+        return {fn for k, name in distinct for fn in members(name, (*place, "exclude", k))}
 
-    left_out, runs = excluded(config.exclude, ()), 0
+    left_out, runs, start_values = excluded(config.exclude, ()), 0, 0
     chosen: dict[str, tuple[FunctionChoice, Place, bool]] = {}
+    sets_seen: set[str] = set()
     for position, entry in enumerate(config.functions):
+        if (identity := repr(entry)) in sets_seen:
+            continue
         place: Place = ("functions", position)
         functions = [_typed(document, entry, place)] if entry.formula else members(entry.function, place)
         unwanted = left_out | excluded(entry.exclude, place)
         is_named = len(functions) == 1
-        if entry.label and not is_named:
-            raise document.fault(place, "a set cannot take a label")
+        if not is_named:
+            sets_seen.add(identity)
+            if entry.label:
+                raise document.fault(place, "a set cannot take a label")
         wanted = [fn for fn in functions if fn not in unwanted]
         if missing := [fn.why_unavailable for fn in wanted if fn.why_unavailable]:
             raise document.fault(place, missing[0])
@@ -52,6 +58,9 @@ def choose_functions(
         runs += method_count * len(wanted) * max(len(dimensions), 1) * _start_count(entry)
         if runs > MOST_RUNS:
             raise document.fault(place, f"{runs} runs or more, but the limit is {MOST_RUNS}")
+        start_values += len(wanted) * _start_count(entry) * len(entry.start or ())
+        if start_values > MOST_START_VALUES:
+            raise document.fault(place, f"the starts hold more than {MOST_START_VALUES} numbers in all")
         is_nearest = config.undefined_dimensions == "nearest"
         sizes = {fn: _sizes(fn, dimensions, is_nearest) for fn in wanted}
         for choice in (c for fn in wanted for c in _choices(fn, entry, sizes[fn], extensions)):

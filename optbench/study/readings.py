@@ -45,11 +45,13 @@ def _reading(
         rules, **StopSection.model_validate(entry.pop("stop", None) or {}).model_dump(exclude_unset=True)
     )
     by_label, changed = {method.label.casefold(): method for method in methods}, {}
-    for label in values.as_list(entry.pop("methods", entry.pop("method", None))) or by_label:
-        if not (method := by_label.get(str(label).casefold())):
-            raise ValueError(unknown("label", str(label), [method.label for method in methods]))
-        first, *others = expand(method.parameters | entry | {"method": method.name}, extensions, rules)
-        if others:
+    named = values.as_list(entry.pop("methods", entry.pop("method", None)))
+    for label in dict.fromkeys(map(str, named or by_label)):
+        if not (method := by_label.get(label.casefold())):
+            raise ValueError(unknown("label", label, [method.label for method in methods]))
+        grid = expand(method.parameters | entry | {"method": method.name}, extensions, rules)
+        first = next(grid)
+        if next(grid, None):
             raise ValueError("a reading has one value for each parameter, not a list")
         if first.key != method.key:
             changed[method.label] = first

@@ -175,6 +175,16 @@ def test_a_value_of_any_shape_is_read_or_refused(key, value):
         ("name: study", "#" * 2**20, ": is larger than the limit of 1 MB"),
         ("sigma: 0.001", f"sigma: {[0.1] * 200}, shrink: {[0.1] * 200}", ":6: more than 10000 methods"),
         ("[Raydan 1]", f"{{set: all, dimensions: {list(range(1, 10_000))}}}", ":7: 4279572 runs or more"),
+        (
+            "[Raydan 1]",
+            f"{{set: all, start: {[1] * 100}, perturb: {{repeats: 1000}}}}",
+            ":7: the starts hold more",
+        ),
+        (
+            "name: study",
+            f"readings: {{a: {{shrink: {[0.1] * 9000}, sigma: {[0.1] * 9000}}}}}",
+            ":2: the reading 'a'",
+        ),
         (CLEAN, "# nothing\n", ":1: is empty"),
         (CLEAN, "just words", ":1: a config should be a mapping"),
     ],
@@ -210,6 +220,11 @@ def test_an_alias_bomb_is_refused():
 def test_what_an_alias_repeats_counts_in_full(entry, limit):
     with pytest.raises(InputError, match=f"more than {limit} once aliases are expanded"):
         study_of(f"first: &a {entry}\nothers: [{', '.join(['*a'] * 300)}]")
+
+
+def test_a_set_that_is_named_again_counts_once():
+    repeated = ", ".join(["andrei"] * 25_000)
+    assert len(study_of(f"methods: SM\nfunctions: {repeated}\ndimensions: 120").functions) == 100
 
 
 def test_a_line_of_spaces_as_long_as_the_limit_allows():
