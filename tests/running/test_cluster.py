@@ -16,6 +16,7 @@ import psutil
 import pytest
 
 import optbench
+from optbench.common import provenance
 from optbench.running.cluster import _on_worker
 from optbench.version import __version__
 from tests.support import (
@@ -207,6 +208,15 @@ def test_another_python_on_a_worker_is_refused_at_once_or_when_it_joins(cluster)
     assert (waiting.wait(), stored_count("early")) == (2, 0)
     assert refusal in cli("run", "tadss-vs-adss", "--scheduler", cluster.address, code=2).stderr
     assert not Path("results").exists()
+
+
+def test_another_build_and_a_missing_optbench_are_told_apart(monkeypatch):
+    call, build = _on_worker("describe"), provenance.build()
+    assert call()["memory"] > 0
+    monkeypatch.setattr(provenance, "build", lambda: "edited")
+    assert call() == {"mismatch": (f"build edited of optbench {__version__}", f"build {build}")}
+    monkeypatch.setitem(sys.modules, "optbench.version", None)
+    assert call()["mismatch"][0].startswith("no usable optbench")
 
 
 def test_no_bytecode_goes_ahead_of_the_check_of_versions():
