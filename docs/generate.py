@@ -1,5 +1,6 @@
 """Writes the pages that follow from the code and the reference runs: python docs/generate.py."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -10,6 +11,7 @@ from optbench.cli import cli
 from optbench.common import shipped
 from optbench.output.tables.formats import render
 from optbench.output.tables.markdown import escape
+from optbench.output.tables.model import Block, Table
 from optbench.output.tables.summaries import ranking_table
 from optbench.papers.reproduction import reproductions_in
 from optbench.papers.verdict_tables import tally_text
@@ -95,6 +97,12 @@ optbench follows the file.
     return page
 
 
+def _without_notes_in(page: str, block: Block) -> Block:
+    if not isinstance(block, Table):
+        return block
+    return replace(block, notes=[note for note in block.notes if note not in page])
+
+
 def reproduction_page() -> str:
     fair, cutest = (
         optbench.load(shipped.REFERENCE / name) for name in ("fair-comparison", "cutest-baselines")
@@ -111,7 +119,8 @@ other machines; which runs t_e cuts is not. [Methods](methods.md) explains how e
     together = tally_text(check for reproduction in reproductions[:2] for check in reproduction.checks)
     page += f"\nThe first two papers share most of their numbers, so here they are together. {together}\n"
     for reproduction in reproductions:
-        page += "\n" + render(reproduction.blocks(with_tables=False), "markdown")
+        blocks = [_without_notes_in(page, block) for block in reproduction.blocks(with_tables=False)]
+        page += "\n" + render(blocks, "markdown")
         file = f"{reproduction.paper.name}.md"
         page += f"\nEvery table: [{file}](../results/reference/{file}).\n"
     return f"""{page}
