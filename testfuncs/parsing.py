@@ -260,12 +260,11 @@ def divisor_of_n(expr: Expr) -> int | None:
     if expr.op != "/" or expr.args[1].op != "constant" or not _is_whole(expr.args[1]):
         return None
     dividend, divisor = expr.args[0], int(expr.args[1].number)
-    return divisor if _is_multiple_of_n(dividend) and 0 < divisor < 2**31 else None
+    return divisor if _has_factor_n(dividend) and _is_whole(dividend) and 0 < divisor < 2**31 else None
 
 
-def _is_multiple_of_n(expr: Expr) -> bool:
-    is_product = expr.op in ("*", "neg")
-    return expr == n or (is_product and any(map(_is_multiple_of_n, expr.args)) and _is_whole(expr))
+def _has_factor_n(expr: Expr) -> bool:
+    return expr == n or (expr.op in ("*", "neg") and any(map(_has_factor_n, expr.args)))
 
 
 def _is_whole(expr: Expr) -> bool:

@@ -67,6 +67,7 @@ def test_precedence():
 def test_the_sizes_follow_from_the_formula():
     assert typed("x[5] + sum(x[3*i], i = 1..n/3) + x[floor(n/2)]").dimension_rule == "n >= 6, divisible by 3"
     assert typed("sum(x[-n/2 + i], i = 1..n)").dimension_rule == "n >= 2, divisible by 2"
+    assert typed("x[n" + "*n*n*n/2" * 24 + "]").dimension_rule == "n >= 2, divisible by 2"
     assert typed("sum(x[i], i = 1..n by 4)/n").dimension_rule == "n >= 4, divisible by 4"
 
 
