@@ -66,10 +66,11 @@ def run(
     folder = output or RESULTS_ROOT / study.name
     with shown_progress() as progress:
         experiment = update_experiment(study, folder, progress=progress, **run_options)
+    tables = configured_tables(experiment)
     try:
-        show(render(configured_tables(experiment), "text", terminal_width()))
+        show(render(tables, "text", terminal_width()))
     finally:
-        write_tables(experiment)
+        write_tables(experiment, tables)
     note(f"runs and tables are in {folder}")
     if study.rules.protocol == "fair":
         for caveat in Comparison(as_frame(experiment)).caveats:

@@ -20,12 +20,16 @@ def describe() -> Result:
     return {"memory": available_memory()}
 
 
-def carry_out(session: str, task: bytes, memory_limit: int | None) -> Result:
+def _share_of_memory() -> int:
     worker = get_worker()
-    memory = within_group_limit(worker.memory_manager.memory_limit or available_memory())
+    dasks_limit = worker.memory_manager.memory_limit  # which overlooks nested cgroups
+    return (within_group_limit(dasks_limit) if dasks_limit else available_memory()) // worker.state.nthreads
+
+
+def carry_out(session: str, task: bytes, memory_limit: int | None) -> Result:
     with _lock:
         supervisor = _supervisors[session]
-    result = supervisor.call(pickle.loads(task), memory_limit or memory // worker.state.nthreads)
+    result = supervisor.call(pickle.loads(task), memory_limit or _share_of_memory())
     with _lock:  # a client that is killed never ends its session
         if session in _timers:
             _timers[session].cancel()

@@ -16,16 +16,10 @@ _BYTES_PER_WORKER = 400_000_000
 _PROC = Path("/proc/self")
 
 
-def _words(path: Path) -> list[str]:
+def _text(path: Path) -> str:
     with suppress(OSError):
-        return path.read_text("ascii").split()
-    return []
-
-
-def _lines(path: Path) -> list[str]:
-    with suppress(OSError):
-        return os.fsdecode(path.read_bytes()).splitlines()
-    return []
+        return os.fsdecode(path.read_bytes())
+    return ""
 
 
 def _unescaped(field: str) -> str:
@@ -34,9 +28,9 @@ def _unescaped(field: str) -> str:
 
 def _control_groups(controller: str) -> Iterator[Path]:
     """The folders of this process's cgroup and of those above it, in version 1 and 2. See cgroups(7)."""
-    memberships = (line.split(":", 2) for line in _lines(_PROC / "cgroup"))
+    memberships = (line.split(":", 2) for line in _text(_PROC / "cgroup").splitlines())
     groups = {name: PurePosixPath(path) for _, names, path in memberships for name in names.split(",")}
-    for line in _lines(_PROC / "mountinfo"):
+    for line in _text(_PROC / "mountinfo").splitlines():
         _, _, _, root, mount_point, *_, system, _, options = map(_unescaped, line.split(" "))
         is_version_1 = system == "cgroup" and controller in options.split(",")
         group = groups.get(controller) if is_version_1 else groups.get("") if system == "cgroup2" else None
@@ -47,7 +41,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 def within_group_limit(memory: int) -> int:
     files = ("memory.max", "memory.high", "memory.limit_in_bytes")
-    limits = [word for group in _control_groups("memory") for file in files for word in _words(group / file)]
+    limits = [_text(group / file).strip() for group in _control_groups("memory") for file in files]
     return min([memory, *(int(limit) for limit in limits if limit.isdigit())])
 
 
@@ -58,8 +52,8 @@ def available_memory() -> int:
 def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for group in _control_groups("cpu"):
-        version_1 = _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
-        match _words(group / "cpu.max") or version_1:
+        version_1 = f"{_text(group / 'cpu.cfs_quota_us')} {_text(group / 'cpu.cfs_period_us')}"
+        match (_text(group / "cpu.max") or version_1).split():
             case quota, period if quota.isdigit():  # no limit is "max" or -1
                 cores = min(cores, math.ceil(int(quota) / int(period)))
     return cores

@@ -63,13 +63,12 @@ def _problem_rows(
 
 def _spread_notes(rows: Iterable[Row]) -> list[str]:
     tallies = [tally for row in rows for tally in row.values()]
-    roundings = max(len(tally.roundings) for tally in tallies)
-    notes = [f"In brackets: the least and greatest count with {roundings} variations of rounding."] * bool(
-        roundings
-    )
-    return notes + ["Over several starts: the mean [least, greatest]."] * any(
-        tally.variants for tally in tallies
-    )
+    notes = []
+    if roundings := max(len(tally.roundings) for tally in tallies):
+        notes.append(f"In brackets: the least and greatest count with {roundings} variations of rounding.")
+    if any(tally.variants for tally in tallies):
+        notes.append("Over several starts: the mean [least, greatest].")
+    return notes
 
 
 def _end_cell(tally: Tally, metric: str, end: str) -> Cell:
@@ -105,11 +104,8 @@ def counts_table(
 
     title = f"{_TITLES[metrics[0]]} of " * (len(metrics) == 1) + comparison.title
     if by_dimension:
-        keys, rows, title = (
-            [_FUNCTION, _N],
-            _problem_rows(comparison, columns, cells),
-            f"{title}, by dimension",
-        )
+        keys, title = [_FUNCTION, _N], f"{title}, by dimension"
+        rows = _problem_rows(comparison, columns, cells)
     else:
         keys, title = [_FUNCTION], f"{title}: sums over {_dimensions_text(comparison)}"
         rows = [

@@ -28,8 +28,9 @@ def configured_tables(experiment: Experiment, gradient_weight: float | None = No
     return tables
 
 
-def write_tables(experiment: Experiment) -> None:
-    tables = configured_tables(experiment)
+def write_tables(experiment: Experiment, tables: list[Table] | None = None) -> None:
+    """`tables` are the configured ones, if the caller has built them already."""
+    tables = tables or configured_tables(experiment)
     files = {f"tables.{suffix}": render(tables, format) for format, suffix in _SUFFIXES.items()}
     files |= {
         f"{name}.csv": render([table], "csv")
