@@ -1,8 +1,13 @@
-"""What was written for, or stored by, a release keeps working. Commit 2bfc8a7 made 1.0/, and b3c6071 1.1/."""
+"""What was written for, or stored by, a release keeps working.
+
+Commit 2bfc8a7 made 1.0/, b3c6071 made 1.1/, and 9660d65 made 1.2/.
+"""
 
 import io
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -14,10 +19,10 @@ from tests.release.interface import describe
 from tests.support import cli, lines_of, results_of, write
 
 HERE = Path(__file__).parent
-STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.1", "study")]
+STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.1", "study"), ("1.2", "study"), ("1.2", "fair")]
 
 
-@pytest.fixture(params=["1.0", "1.1"])
+@pytest.fixture(params=["1.0", "1.1", "1.2"])
 def interface(request):
     return json.loads((HERE / request.param / "interface.json").read_text("utf-8"))
 
@@ -107,6 +112,21 @@ def test_released_configs_and_plugins_give_the_released_counts_and_bits(release,
     assert results_of("fresh") == {
         run: found for run, found in results_of(name).items() if run[0] != "Theirs"
     }
+
+
+def test_a_fair_experiment_gives_its_released_table():
+    unpack("1.2")
+    table = optbench.table(optbench.load("fair"), metric=["NI", "cost"], by_dimension=True, format="csv")
+    released = pd.read_csv("counts.csv").drop(columns="remarks")
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(table))[released.columns], released)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="an object's key holds its bytecode")
+def test_objects_keep_their_keys():
+    unpack("1.2")
+    before = lines_of("objects")
+    subprocess.run([sys.executable, "script.py"], check=True)
+    assert lines_of("objects") == before
 
 
 def test_only_the_runs_whose_counts_or_verdict_changed_are_touched():
