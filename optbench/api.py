@@ -106,10 +106,10 @@ def import_runs(
 
     The options are those of `optbench import`. A dry run writes nothing, and returns the files' runs.
     """
+    from optbench.importing.merge import add_to, read_for
+    from optbench.importing.options import ImportOptions
     from optbench.output.tables.files import write_tables
     from optbench.results.frame import as_frame, frame_of
-    from optbench.results.importing.merge import add_to, read_for
-    from optbench.results.importing.options import ImportOptions
     from optbench.results.manifest import Manifest
 
     options = ImportOptions(

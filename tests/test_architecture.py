@@ -15,6 +15,7 @@ PARTS = [
     "methods",
     "study",
     "results",
+    "importing",
     "running",
     "analysis",
     "output",

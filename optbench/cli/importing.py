@@ -88,10 +88,10 @@ def import_runs(
     FILES are CSV, xlsx, xls, ods, .mat, LaTeX, Markdown or aligned text, with a row per run or columns for
     each method. F, NaN, - or >t_e marks a failure. The runs show as imported and unverified.
     """
+    from optbench.importing.merge import add_to, read_for
+    from optbench.importing.options import ImportOptions
     from optbench.output.tables.files import write_tables
     from optbench.results.experiment import RESULTS_ROOT
-    from optbench.results.importing.merge import add_to, read_for
-    from optbench.results.importing.options import ImportOptions
 
     name = files[0].stem.lstrip(".")
     folder = output or RESULTS_ROOT / (

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from optbench.common.errors import InputError
 from optbench.engine.metrics import METRIC_TITLES
 from optbench.engine.status import Status
+from optbench.importing.files import read_files
+from optbench.importing.options import ImportOptions
 from optbench.output.tables.cells import CUT
-from optbench.results.importing.files import read_files
-from optbench.results.importing.options import ImportOptions
 from optbench.results.record import NO_N, Record
 from optbench.study.study import Study
 from testfuncs.naming import normalized

@@ -7,11 +7,11 @@ from pathlib import Path
 import optbench
 import testfuncs
 from optbench.common import shipped
+from optbench.importing.merge import read_for
+from optbench.importing.options import ImportOptions
 from optbench.output.tables.formats import render
 from optbench.output.tables.layouts import build_tables
 from optbench.results.frame import frame_of
-from optbench.results.importing.merge import read_for
-from optbench.results.importing.options import ImportOptions
 from optbench.results.manifest import Manifest, read_manifest
 from optbench.results.record import encode, is_record
 from optbench.running.machine import runs_that_fit

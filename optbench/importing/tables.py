@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from optbench.results.importing.cells import is_value
-from optbench.results.importing.grid import Grid, Row
-from optbench.results.importing.options import ImportOptions
-from optbench.results.importing.words import KEYS, MEASURED, heading, seconds_in
+from optbench.importing.cells import is_value
+from optbench.importing.grid import Grid, Row
+from optbench.importing.options import ImportOptions
+from optbench.importing.words import KEYS, MEASURED, heading, seconds_in
 
 
 @dataclass

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from optbench.engine.status import Status
-from optbench.results.importing.cells import is_value, parts_of, without_mark
-from optbench.results.importing.columns import Column, columns_of, having
-from optbench.results.importing.grid import Fault, Row
-from optbench.results.importing.measurement import Conventions, Measurement
-from optbench.results.importing.numbers import Numbers
-from optbench.results.importing.options import ImportOptions
-from optbench.results.importing.tables import Table
-from optbench.results.importing.unknown_columns import labelling_columns, require_no_verdict
-from optbench.results.importing.words import KEYS, MEASURED, heading, is_total
+from optbench.importing.cells import is_value, parts_of, without_mark
+from optbench.importing.columns import Column, columns_of, having
+from optbench.importing.grid import Fault, Row
+from optbench.importing.measurement import Conventions, Measurement
+from optbench.importing.numbers import Numbers
+from optbench.importing.options import ImportOptions
+from optbench.importing.tables import Table
+from optbench.importing.unknown_columns import labelling_columns, require_no_verdict
+from optbench.importing.words import KEYS, MEASURED, heading, is_total
 from optbench.results.record import NO_N, Record, new_record
 from testfuncs.naming import normalized
 from testfuncs.registry import find, in_collection

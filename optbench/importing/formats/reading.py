@@ -5,11 +5,11 @@ from pathlib import Path
 
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE, decode, read_bytes
-from optbench.results.importing.cells import is_value
-from optbench.results.importing.formats import aligned, delimited, latex, matlab, perprof, workbook
-from optbench.results.importing.grid import Fault, Grid
-from optbench.results.importing.options import ImportOptions
-from optbench.results.importing.words import heading
+from optbench.importing.cells import is_value
+from optbench.importing.formats import aligned, delimited, latex, matlab, perprof, workbook
+from optbench.importing.grid import Fault, Grid
+from optbench.importing.options import ImportOptions
+from optbench.importing.words import heading
 
 MOST_BYTES = 200 * MEGABYTE
 _SAMPLE_LINES = 100

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from optbench.common.errors import InputError
 from optbench.engine.status import Status
-from optbench.results.importing.columns import Column, meaning_of
-from optbench.results.importing.formats.reading import read_grids
-from optbench.results.importing.grid import Fault, Grid
-from optbench.results.importing.options import ImportOptions
-from optbench.results.importing.runs import Context, TableReader
-from optbench.results.importing.tables import Table, tables_in
-from optbench.results.importing.words import FIELDS, FINAL_VALUES, MEASURED, METRICS, status_named
+from optbench.importing.columns import Column, meaning_of
+from optbench.importing.formats.reading import read_grids
+from optbench.importing.grid import Fault, Grid
+from optbench.importing.options import ImportOptions
+from optbench.importing.runs import Context, TableReader
+from optbench.importing.tables import Table, tables_in
+from optbench.importing.words import FIELDS, FINAL_VALUES, MEASURED, METRICS, status_named
 from optbench.results.record import Record
 from testfuncs.naming import unknown
 from testfuncs.registry import find

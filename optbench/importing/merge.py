@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from optbench.common.errors import InputError
+from optbench.importing.files import Reading, read_files
+from optbench.importing.options import ImportOptions
 from optbench.results.experiment import Experiment
-from optbench.results.importing.files import Reading, read_files
-from optbench.results.importing.options import ImportOptions
 from optbench.results.manifest import MANIFEST, Manifest
 from optbench.results.store import open_store
 from testfuncs.cutest.problem import PREFIX

@@ -6,7 +6,7 @@ import io
 import re
 from itertools import groupby
 
-from optbench.results.importing.grid import Fault, Grid, Row
+from optbench.importing.grid import Fault, Grid, Row
 
 _MARKUP = re.compile(r"\\([^\w\s]|_)|\*\*|`|</?(?:b|i|strong|em)>")
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE
-from optbench.results.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, Row
 from testfuncs.naming import unknown
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optbench
-from optbench.results.importing.files import read_files
-from optbench.results.importing.options import ImportOptions
+from optbench.importing.files import read_files
+from optbench.importing.options import ImportOptions
 from tests.support import cli, lines_of, write
 
 CLEAN = (

@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
-from optbench.results.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, Row
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _OPTION = r"(?:\[[^\]\n]{0,40}\])?"

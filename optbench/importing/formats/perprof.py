@@ -4,7 +4,7 @@ import re
 
 import yaml
 
-from optbench.results.importing.grid import Fault, Grid, Row
+from optbench.importing.grid import Fault, Grid, Row
 
 _HEADER = re.compile(r"\s*---[ \t]*\n((?:.*\n){1,50}?)---[ \t]*\n|\s*#Name[ \t]+(.*)\n")
 _COLUMNS = {

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from optbench.engine.status import Status
-from optbench.results.importing import cells
-from optbench.results.importing.numbers import Numbers, is_number
-from optbench.results.importing.words import METRICS, status_in_footnote, status_named, truth
+from optbench.importing import cells
+from optbench.importing.numbers import Numbers, is_number
+from optbench.importing.words import METRICS, status_in_footnote, status_named, truth
 
 # Where several cells tell of a failure, the one that tells most.
 _FAILURES = (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT)

@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from optbench.engine.status import Status
-from optbench.results.importing.numbers import is_number
-from optbench.results.importing.words import seconds_in, status_named
+from optbench.importing.numbers import is_number
+from optbench.importing.words import seconds_in, status_named
 
 # Failures, unless the row says that the run was solved: then they are values that were not measured.
 DASHES_AND_NAN = frozenset({"nan", "-", "--", "---", "\u2013", "\u2014", "\u2212", "#n/a"})

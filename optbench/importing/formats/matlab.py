@@ -10,8 +10,8 @@ import numpy as np
 
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE
-from optbench.results.importing.formats.workbook import MOST_CELLS, cell_text, chosen_sheets
-from optbench.results.importing.grid import Grid, Row
+from optbench.importing.formats.workbook import MOST_CELLS, cell_text, chosen_sheets
+from optbench.importing.grid import Grid, Row
 
 _COMPRESSED = 15
 

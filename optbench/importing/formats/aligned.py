@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from optbench.results.importing.cells import is_value
-from optbench.results.importing.grid import Grid, Row
-from optbench.results.importing.words import heading
+from optbench.importing.cells import is_value
+from optbench.importing.grid import Grid, Row
+from optbench.importing.words import heading
 from testfuncs.registry import find
 
 _LONGEST_NAME = 6  # words

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from optbench.results.importing.columns import Column, having
-from optbench.results.importing.grid import Fault, Row
-from optbench.results.importing.words import status_named, truth
+from optbench.importing.columns import Column, having
+from optbench.importing.grid import Fault, Row
+from optbench.importing.words import status_named, truth
 
 _VERDICT = re.compile(
     "succe|conv|solv|found|fail|stat|exit|flag|term|reason|result|info|valid|pass|err|stop|code|ok$"

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from optbench.results.importing.cells import is_value, parts_of, without_mark
-from optbench.results.importing.grid import Fault
-from optbench.results.importing.options import ImportOptions
-from optbench.results.importing.tables import Table
-from optbench.results.importing.words import (
+from optbench.importing.cells import is_value, parts_of, without_mark
+from optbench.importing.grid import Fault
+from optbench.importing.options import ImportOptions
+from optbench.importing.tables import Table
+from optbench.importing.words import (
     FINAL_VALUES,
     MEASURED,
     METRICS,
