@@ -10,6 +10,7 @@ from tabulate import tabulate
 import optbench
 from optbench.analysis import scores
 from optbench.analysis.comparison import Comparison
+from optbench.engine.metrics import CPU
 
 _PAIRS = (  # ours, theirs, and the metric of the target
     ("CG-HZ", {"method": "CG_DESCENT", "memory": 0, "label": "CG_DESCENT"}, "cost"),
@@ -55,6 +56,6 @@ def measure_ties() -> None:
             runs = optbench.run(config | {"stop": {"max_evaluations": 10_000}}, folder)
         comparison = Comparison(runs)
         for kind, table in (("sums", comparison.by_function), ("by dimension", comparison.by_problem)):
-            duel = scores.duel(table.values(), "SM", "copy", "cpu_seconds", solved_only=False)
+            duel = scores.duel(table.values(), "SM", "copy", CPU, solved_only=False)
             rows.append([protocol, kind, len(table), duel["ties"], duel["ties"] / len(table)])
     print(tabulate(rows, ["protocol", "rows", "number", "ties", "share"], "pipe", floatfmt=".1%"))

@@ -28,7 +28,7 @@ def _least(run: Callable[[], tuple[int, float]]) -> float:
 
 
 def _time_all(name: str, n: int, c_program: Path) -> list[float]:
-    fn, rules = testfuncs.get(name), Rules("papers", max_iterations=MOST_ITERATIONS)
+    fn, rules = testfuncs.get(name), Rules.of("papers", max_iterations=MOST_ITERATIONS)
     iterations = solve(SM(), fn.kernels, fn.x0(n), rules).iterations
 
     def ours() -> tuple[int, float]:

@@ -9,10 +9,11 @@ import optbench
 from optbench.analysis.comparison import Comparison
 from optbench.cli import cli
 from optbench.common import shipped
+from optbench.engine.metrics import COST
 from optbench.output.tables.formats import render
 from optbench.output.tables.markdown import escape
 from optbench.output.tables.model import Block, Table
-from optbench.output.tables.summaries import ranking_table
+from optbench.output.tables.ranking import ranking_table
 from optbench.papers.reproduction import reproductions_in
 from optbench.papers.verdict_tables import tally_text
 from optbench.papers.verdicts import VERDICT_NOTE
@@ -129,14 +130,14 @@ other machines; which runs t_e cuts is not. [Methods](methods.md) explains how e
 `optbench run fair-comparison` asks the papers' question under the [fair protocol](methods.md#protocols), with
 the convergent form of every method, on the 25 functions and ten dimensions.
 
-{render([ranking_table(Comparison(fair))], "markdown")}
+{render([ranking_table(Comparison(fair), COST)], "markdown")}
 ![Performance profile of the fair comparison](fair-comparison.png)
 
 ## On CUTEst
 
 `optbench run cutest-baselines` does the same on the {cutest["function"].nunique()} large [CUTEst problems](cutest.md), at the n nearest to 1000 and 3000.
 
-{render([ranking_table(Comparison(cutest))], "markdown")}"""
+{render([ranking_table(Comparison(cutest), COST)], "markdown")}"""
 
 
 def cli_page() -> str:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import metric_named, table_metrics
-from optbench.study.table_options import PROFILE_KINDS, TableOptions
+from optbench.engine.metrics import EVALUATIONS, Metric
+from optbench.study.table_request import PROFILE_KINDS, TableRequest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,10 +23,11 @@ if TYPE_CHECKING:
     from testfuncs.kernels import Vector
 
 PathLike = str | os.PathLike[str]
+Metrics = str | Metric | Sequence[str | Metric]
 
 
-def _several(names: str | Sequence[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _several(names: Any) -> tuple[Any, ...]:
+    return (names,) if isinstance(names, str | Metric) else tuple(names)
 
 
 def run(
@@ -145,59 +148,56 @@ def table(  # type: ignore[misc]
     runs: pd.DataFrame,
     compare: Sequence[str] = (),
     *,
-    metric: str | Sequence[str] = (),
+    metric: Metrics = (),
     layout: str | None = None,
-    by_dimension: bool = False,
+    by_dimension: bool | None = None,
     part: str | None = None,
     format: str = "text",
     width: int | None = None,
-    starts: str = "each",
+    starts: str | None = None,
     gradient_weight: float | None = None,
     caption: str | None = None,
     label: str | None = None,
 ) -> str | bytes:
     """The counts, the averages and the wins. Each metric named gets a table; NI/NF is one cell.
 
+    What is not chosen is as in the config's `tables`.
     `caption` and `label` are those of the first table. A workbook is returned as bytes.
     """
     from optbench.output.tables.formats import content
-    from optbench.output.tables.layouts import build_tables, parts_named
+    from optbench.output.tables.layouts import parts_named, tables_for
     from optbench.output.tables.model import with_caption
     from optbench.results.frame import with_gradient_weight
 
-    runs, names = with_gradient_weight(runs, gradient_weight), _several(metric)
-    layout = layout or ("cells" if "/" in "".join(names) else "per-metric" if names else "combined")
-    if format == "csv" and layout == "per-metric":
-        layout = "combined"  # a CSV file holds one table
-    tables = build_tables(
-        runs, TableOptions(_several(compare), table_metrics(names), layout, by_dimension, starts)
-    )
+    runs = with_gradient_weight(runs, gradient_weight)
+    request = TableRequest(_several(compare), _several(metric), layout, by_dimension, starts)
+    tables = tables_for(runs, request, is_for_csv=format == "csv")
+    if part and not layout and all(table.name != part for table in tables):  # the config has no such table
+        tables = tables_for(runs, replace(request, layout="combined"))
     return content(with_caption(parts_named(tables, part), caption, label), format, width)
 
 
 def ranking(
     runs: pd.DataFrame,
-    metric: str | None = None,
+    metric: str | Metric | None = None,
     compare: Sequence[str] = (),
     *,
     gradient_weight: float | None = None,
 ) -> pd.DataFrame:
-    """A row per method, the best first: solved, share, area, mean, and its ratio to the first with low and
-    high.
-    """
+    """A row per method, the best first: solved, share, area, mean, and its ratio with low and high."""
     from optbench.analysis.comparison import Comparison
     from optbench.analysis.ranking import ranking
     from optbench.results.frame import with_gradient_weight
 
-    return ranking(
-        Comparison(with_gradient_weight(runs, gradient_weight), _several(compare)),
-        metric and metric_named(metric),
-    )
+    comparison = Comparison(with_gradient_weight(runs, gradient_weight), _several(compare))
+    for caveat in comparison.caveats:
+        logging.getLogger(__name__).warning("%s", caveat)
+    return ranking(comparison, comparison.metric(metric))
 
 
 def profile(
     runs: pd.DataFrame,
-    metric: str | None = None,
+    metric: str | Metric | None = None,
     compare: Sequence[str] = (),
     *,
     output: PathLike | None = None,
@@ -213,22 +213,24 @@ def profile(
     The options are those of `optbench profile`.
     """
     from optbench.analysis import profiles
+    from optbench.analysis.comparison import Comparison
     from optbench.results.frame import with_gradient_weight, with_history
     from testfuncs.naming import unknown
 
-    runs, metric = with_gradient_weight(runs, gradient_weight), metric and metric_named(metric)
+    runs = with_gradient_weight(runs, gradient_weight)
+    comparison = Comparison(with_history(runs) if kind in ("data", "accuracy") else runs, compare)
     tolerances = [tolerance] if isinstance(tolerance, int | float) else list(tolerance)
     if tolerances and kind != "data":
         raise InputError("only a data profile has a tolerance; give --kind data")
     match kind:
         case "performance":
-            shares = profiles.performance_profile(runs, metric, compare)
+            shares = profiles.performance_profile(comparison, comparison.metric(metric))
         case "data":
-            shares = profiles.data_profile(with_history(runs), metric, compare, tolerances)
+            shares = profiles.data_profile(comparison, comparison.metric(metric or EVALUATIONS), tolerances)
         case "accuracy":
-            shares = profiles.accuracy_profile(with_history(runs), compare)
+            shares = profiles.accuracy_profile(comparison)
         case "log-ratio":
-            shares = profiles.log_ratios(runs, metric, compare)
+            shares = profiles.log_ratios(comparison, comparison.metric(metric))
         case _:
             raise InputError(unknown("kind of profile", kind, PROFILE_KINDS))
     if output is not None:
@@ -244,7 +246,7 @@ def export(
     output: PathLike,
     compare: Sequence[str] = (),
     *,
-    metric: str | Sequence[str] = (),
+    metric: Metrics = (),
     style: str | None = None,
     axis: str | None = None,
 ) -> Path:
@@ -252,9 +254,11 @@ def export(
     from optbench.output.export import export
     from optbench.output.figures.drawing import Look
     from optbench.results.experiment import Experiment
+    from optbench.results.frame import as_frame, with_history
 
-    metrics = table_metrics(_several(metric))
-    return export(Experiment.open(folder), Path(output), _several(compare), metrics, Look.of(style, axis))
+    experiment, request = Experiment.open(folder), TableRequest(_several(compare), _several(metric))
+    runs = with_history(as_frame(experiment), experiment)
+    return export(runs, experiment.manifest, Path(output), request, Look.of(style, axis))
 
 
 def minimizer(method: str | type[Solver], **parameters: Any) -> Minimizer:

@@ -6,17 +6,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from optbench.analysis.comparison import Comparison, Tally, cost_text
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
-from optbench.engine.metrics import METRIC_TITLES
+from optbench.engine.metrics import Metric
 from optbench.engine.status import Status
-
-# A smaller cost counts as this one, so that no ratio divides by zero or by the clock's noise.
-SMALLEST_COST = {"cpu_seconds": 1e-3}
-
-
-def metric_title(comparison: Comparison, metric: str) -> str:
-    return cost_text(comparison.attrs) if metric == "cost" else METRIC_TITLES[metric]
 
 
 def matrix(
@@ -30,9 +24,8 @@ def matrix(
     lacking = dict.fromkeys(idle, "it has not been run") | lacking
     methods = [method for method in comparison.methods if method not in lacking]
     if not methods:
-        raise InputError(
-            f"no method can be compared: {'; '.join(f'{m}: {why}' for m, why in list(lacking.items())[:3])}"
-        )
+        reasons = [f"{method}: {why}" for method, why in lacking.items()]
+        raise InputError(f"no method can be compared: {'; '.join(reasons[:3])}")
     problems = comparison.by_problem
     finished = [p for p, row in problems.items() if not any(row[m].is_unfinished for m in methods)]
     if not finished:
@@ -50,18 +43,17 @@ def matrix(
     return values
 
 
-def costs(comparison: Comparison, metric: str) -> pd.DataFrame:
+def costs(comparison: Comparison, metric: Metric) -> pd.DataFrame:
     """Infinite where a run was not solved."""
-    why = f"some of its solved runs have no {metric}"
+    why = f"some of its solved runs have no {metric.name}"
     lacking = {method: why for method in comparison.methods if not comparison.has(method, metric)}
     if len(lacking) == len(comparison.methods):
-        raise InputError(f"no method has {metric} for all of its solved runs")
-    smallest = SMALLEST_COST.get(metric, 1)
-    return matrix(
-        comparison,
-        lacking,
-        lambda _, __, tally: max(tally.total(metric) or 0, smallest) if tally.is_solved else math.inf,
-    )
+        raise InputError(f"no method has {metric.name} for all of its solved runs")
+
+    def paid(method: str, problem: object, tally: Tally) -> float:
+        return max(tally.total(metric) or 0, metric.smallest) if tally.is_solved else math.inf
+
+    return matrix(comparison, lacking, paid)
 
 
 def ratios_to_best(paid: pd.DataFrame) -> pd.DataFrame:

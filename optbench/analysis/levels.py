@@ -10,14 +10,14 @@ import pandas as pd
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.costs import matrix
 from optbench.common.errors import InputError
-from optbench.engine.metrics import GRADIENT_WEIGHT, cost
+from optbench.engine.metrics import COST, EVALUATIONS, GRADIENTS, ITERATIONS, Metric, cost
 from optbench.engine.status import Status
 from optbench.engine.trace import LOW_FIELDS, MOST_LOWS
 from optbench.results.lows import unpacked
 
 TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7)
 MOST_DIGITS = 16.0
-METRICS = ("iterations", "evaluations", "gradient_evaluations", "cost")
+METRICS = (ITERATIONS, EVALUATIONS, GRADIENTS, COST)
 Problem = tuple[str, int]
 _NO_LOWS = (
     "its runs lack the record of when f reached each level, as imported and reference runs and those of "
@@ -26,10 +26,8 @@ _NO_LOWS = (
 
 
 def _runs(comparison: Comparison, *columns: str) -> list[Any]:
-    wanted = ["method", "function", "n", "status", *columns]
-    return list(
-        zip(*(comparison.frame.get(key, [None] * len(comparison.frame)) for key in wanted), strict=True)
-    )
+    wanted = comparison.frame.reindex(columns=["method", "function", "n", "status", *columns])
+    return list(wanted.itertuples(index=False, name=None))
 
 
 class Levels:
@@ -39,7 +37,7 @@ class Levels:
         self._comparison, self._lacking = comparison, {}
         runs = _runs(comparison, "lows", "f", "imported")
         for method, _, _, _, lows, f, is_imported in runs:
-            if not isinstance(lows, str) and (is_imported or not pd.isna(f)):
+            if not isinstance(lows, str) and (is_imported is True or not pd.isna(f)):
                 self._lacking[method] = _NO_LOWS
         self._packed: dict[Problem, dict[str, str]] = {}
         for method, function, n, status, lows, _, _ in runs:
@@ -59,33 +57,27 @@ class Levels:
                     for t, found in wanted.items():
                         k = int(np.count_nonzero(lows[:, -1] > least + t * (lows[0, -1] - least)))
                         if k < len(lows):
-                            found[method, problem] = (
-                                lows[k].tolist(),
-                                lows[k - 1].tolist() if k == MOST_LOWS - 1 else None,
-                            )
+                            before_gap = lows[k - 1].tolist() if k == MOST_LOWS - 1 else None
+                            found[method, problem] = (lows[k].tolist(), before_gap)
         return self._found[tolerance]
 
-    def _price(self, low: list[float], metric: str) -> float:
+    def _price(self, low: list[float], metric: Metric) -> float:
         if metric not in METRICS:
-            raise InputError(
-                f"a data profile counts {', '.join(METRICS)}; the time to each level is not kept"
-            )
-        if metric == "cost":
-            return cost(low[1], low[2], self._comparison.attrs.get("gradient_weight", GRADIENT_WEIGHT))
-        return low[LOW_FIELDS.index(metric)]
+            names = ", ".join(metric.name for metric in METRICS)
+            raise InputError(f"a data profile counts {names}; {metric.title} at each level is not kept")
+        if metric == COST:
+            return cost(low[1], low[2], self._comparison.setup.gradient_weight)
+        return low[LOW_FIELDS.index(metric.name)]
 
-    def costs(self, metric: str, tolerance: float) -> pd.DataFrame:
+    def costs(self, metric: Metric, tolerance: float) -> pd.DataFrame:
         """At the first iterate with f <= least + tolerance (f0 - least); infinite if there is none."""
         found = self._first_lows(tolerance)
+        prices = {run: self._price(low, metric) for run, (low, _) in found.items()}
         return matrix(
-            self._comparison,
-            self._lacking,
-            lambda m, problem, _: (
-                self._price(found[m, problem][0], metric) if (m, problem) in found else math.inf
-            ),
+            self._comparison, self._lacking, lambda m, problem, _: prices.get((m, problem), math.inf)
         )
 
-    def exact_to(self, metric: str, tolerance: float) -> float:
+    def exact_to(self, metric: Metric, tolerance: float) -> float:
         """The budget below which `costs` is exact."""
         gaps = (self._price(before, metric) for _, before in self._first_lows(tolerance).values() if before)
         return min(gaps, default=math.inf)

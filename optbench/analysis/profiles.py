@@ -10,8 +10,9 @@ import pandas as pd
 
 from optbench.analysis import levels
 from optbench.analysis.comparison import Comparison
-from optbench.analysis.costs import costs, metric_title, ratios_to_best
+from optbench.analysis.costs import costs, ratios_to_best
 from optbench.common.errors import InputError
+from optbench.engine.metrics import Metric
 
 _log = logging.getLogger(__name__)
 
@@ -27,29 +28,28 @@ def _shares(values: pd.DataFrame, first: float, name: str, last: float = math.in
 
 
 def _described(
-    profile: pd.DataFrame, comparison: Comparison, values: pd.DataFrame, **attrs: Any
+    profile: pd.DataFrame, comparison: Comparison, values: pd.DataFrame, metric: Metric | None, **attrs: Any
 ) -> pd.DataFrame:
     for note in values.attrs["left_out"] + comparison.caveats:
         _log.warning("%s", note)
     imported = [method for method in values if method in comparison.imported]
     profile.attrs = {"problems": len(values), "imported": imported, "caveats": comparison.caveats}
     profile.attrs.update(attrs.items())
+    if metric:
+        profile.attrs.update({"metric": metric.name, "title": comparison.title_of(metric)})
     return profile
 
 
-def performance_profile(frame: pd.DataFrame, metric: str | None, methods: Sequence[str] = ()) -> pd.DataFrame:
+def performance_profile(comparison: Comparison, metric: Metric) -> pd.DataFrame:
     """Dolan and Moré (2002): the share solved within a ratio of the best method's cost."""
-    comparison = Comparison(frame, methods)
-    paid = costs(comparison, metric := metric or comparison.usual_metric)
-    profile, title = _shares(ratios_to_best(paid), 1.0, "ratio"), metric_title(comparison, metric)
-    return _described(profile, comparison, paid, kind="performance", metric=metric, title=title)
+    paid = costs(comparison, metric)
+    return _described(
+        _shares(ratios_to_best(paid), 1.0, "ratio"), comparison, paid, metric, kind="performance"
+    )
 
 
-def data_profile(
-    frame: pd.DataFrame, metric: str | None, methods: Sequence[str] = (), tolerances: Sequence[float] = ()
-) -> pd.DataFrame:
+def data_profile(comparison: Comparison, metric: Metric, tolerances: Sequence[float] = ()) -> pd.DataFrame:
     """Moré and Wild (2009): the share on which f fell to a level within a budget, by tolerance and budget."""
-    comparison, metric = Comparison(frame, methods), metric or "evaluations"
     tolerances = list(dict.fromkeys(tolerances or levels.TOLERANCES))
     if wrong := [tolerance for tolerance in tolerances if not 0 < tolerance < 1]:
         raise InputError(f"a tolerance should lie between 0 and 1, not at {wrong[0]:g}")
@@ -60,38 +60,27 @@ def data_profile(
         parts[tolerance] = _shares(paid, 0.0, "budget", known_to)
         if known_to < math.inf:
             ends[tolerance] = known_to
-            _log.warning(
-                "at the tolerance %g the curves end at %g, beyond which a run's record is cut",
-                tolerance,
-                known_to,
-            )
-    profile, title = pd.concat(parts, names=["tolerance"]), metric_title(comparison, metric)
-    return _described(profile, comparison, paid, kind="data", metric=metric, title=title, ends=ends)
+            cause = "beyond which a run's record is cut"
+            _log.warning("at the tolerance %g the curves end at %g, %s", tolerance, known_to, cause)
+    return _described(pd.concat(parts, names=["tolerance"]), comparison, paid, metric, kind="data", ends=ends)
 
 
-def accuracy_profile(frame: pd.DataFrame, methods: Sequence[str] = ()) -> pd.DataFrame:
+def accuracy_profile(comparison: Comparison) -> pd.DataFrame:
     """Beiranvand, Hare and Lucet (2017): the share on which the final f gained at least so many digits."""
-    comparison = Comparison(frame, methods)
     digits = levels.digits_gained(comparison)
     profile = _shares(-digits, -levels.MOST_DIGITS, "digits").iloc[::-1]
     profile.index = pd.Index(abs(profile.index.to_numpy()), name="digits")
-    return _described(profile, comparison, digits, kind="accuracy")
+    return _described(profile, comparison, digits, None, kind="accuracy")
 
 
-def log_ratios(frame: pd.DataFrame, metric: str | None, methods: Sequence[str] = ()) -> pd.DataFrame:
-    """Morales (2002): log2 of the first method's cost over the second's, by problem, in rising order.
+def log_ratios(comparison: Comparison, metric: Metric) -> pd.DataFrame:
+    """Morales (2002): log2 of the ratio of two methods' costs, by problem, in rising order.
 
     It is infinite where one of them failed, and NaN, at the end, where both did.
     """
-    comparison = Comparison(frame, methods)
-    paid = costs(comparison, metric := metric or comparison.usual_metric)
+    paid = costs(comparison, metric)
     if len(paid.columns) != 2:
-        raise InputError(
-            f"a log-ratio plot takes two methods, not {len(paid.columns)}; name them with --compare"
-        )
+        raise InputError(f"a log-ratio plot takes two methods, not {paid.shape[1]}; name them with --compare")
     first, second = paid.columns
     ratios = (np.log2(paid[first]) - np.log2(paid[second])).sort_values(kind="stable").to_frame("log2 ratio")
-    title = metric_title(comparison, metric)
-    return _described(
-        ratios, comparison, paid, kind="log-ratio", metric=metric, title=title, methods=[first, second]
-    )
+    return _described(ratios, comparison, paid, metric, kind="log-ratio", methods=[first, second])

@@ -5,45 +5,28 @@ import pandas as pd
 
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.costs import costs, ratios_to_best
+from optbench.engine.metrics import Metric
 
-PENALTY = 10  # a failure costs so many times the dearest solved run of its problem
-SHIFTS = {"cpu_seconds": 0.01}  # and 10 for counts
+PENALTY = 10  # a failure costs so many times the most expensive solved run of its problem
 WIDEST_RATIO = 1024
 RESAMPLES = 2000
 
 
-def shift_of(metric: str) -> float:
-    return SHIFTS.get(metric, 10)
-
-
-def usual_metric(comparison: Comparison) -> str:
-    """The fair protocol counts g apart from f, so there NF alone would flatter some methods."""
-    has_costs = all(comparison.has(method, "cost") for method in comparison.methods)
-    return "cost" if has_costs and comparison.attrs.get("protocol") == "fair" else comparison.usual_metric
-
-
-def ranking(comparison: Comparison, metric: str | None = None) -> pd.DataFrame:
-    """A row per method, the least mean first. `low` and `high` bound its ratio to that one at 95%."""
-    metric = metric or usual_metric(comparison)
-    paid, shift = costs(comparison, metric), shift_of(metric)
+def ranking(comparison: Comparison, metric: Metric) -> pd.DataFrame:
+    """A row per method, the best first. `low` and `high` bound the ratio of its mean to the best at 95%."""
+    paid, shift = costs(comparison, metric), metric.shift
     left_out, paid.attrs = paid.attrs["left_out"], {}
     solved = paid.where(paid < np.inf)
     penalties = PENALTY * solved.max(axis=1)
     penalized = solved.apply(lambda column: column.fillna(penalties)).dropna()
     logs = pd.DataFrame(np.log(penalized + shift))
-    result = pd.DataFrame(
-        {
-            "solved": solved.count(),
-            "share": solved.count() / len(paid),
-            "area": (1 - pd.DataFrame(np.log2(ratios_to_best(paid))) / np.log2(WIDEST_RATIO))
-            .clip(lower=0)
-            .mean(),
-            "mean": np.exp(logs.mean()) - shift,
-        }
-    ).sort_values("mean", kind="stable")
+    result = pd.DataFrame({"solved": solved.count(), "share": solved.count() / len(paid)})
+    result["area"] = (1 - pd.DataFrame(np.log2(ratios_to_best(paid))) / np.log2(WIDEST_RATIO)).clip(0).mean()
+    result["mean"] = np.exp(logs.mean()) - shift
+    result = result.sort_values("mean", kind="stable")
     result["ratio"] = result["mean"] / result["mean"].iloc[0]
     result[["low", "high"]] = _interval(logs[result.index], comparison.frame, shift)
-    result.attrs = {"metric": metric, "problems": len(paid), "averaged": len(logs), "left_out": left_out}
+    result.attrs = {"metric": metric.name, "problems": len(paid), "averaged": len(logs), "left_out": left_out}
     return result.rename_axis("method")
 
 

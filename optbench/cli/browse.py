@@ -12,7 +12,7 @@ from optbench.cli import options
 from optbench.cli.options import EXAMPLES, PATH
 from optbench.cli.output import note, show, terminal_width
 from optbench.common.errors import InputError, OptbenchError
-from optbench.engine.rules import PROTOCOLS
+from optbench.engine.protocol import PROTOCOLS
 
 if TYPE_CHECKING:
     from optbench.engine.run import Run
@@ -91,7 +91,7 @@ class _IterationPrinter:
 @click.argument("method", shell_complete=options.completing(_method_names))
 @click.argument("function", shell_complete=options.completing(options.function_names))
 @click.option("-n", metavar="N", help="The dimension. Default: 1000, or the smallest in the config.")
-@click.option("--protocol", type=options.choice(PROTOCOLS), help="Default: strict.")
+@click.option("--protocol", type=options.choice(list(PROTOCOLS)), help="Default: strict.")
 @click.option(
     "--set",
     "settings",
@@ -121,7 +121,6 @@ def solve(
     n: str | None,
     settings: tuple[str, ...],
     every: int,
-    config: str | None,
     debugs: bool,
     **keys: Any,
 ) -> None:
@@ -135,10 +134,8 @@ def solve(
 
     if malformed := [setting for setting in settings if "=" not in setting]:
         raise InputError(f"--set takes KEY=VALUE, not '{malformed[0]}'")
-    if config is None:
-        task = single_task(
-            method, function, n or 1000, dict(setting.split("=", 1) for setting in settings), keys
-        )
+    if (config := keys.pop("config")) is None:
+        task = single_task(method, function, n or 1000, dict(text.split("=", 1) for text in settings), keys)
     elif settings or keys["plugins"] or keys["protocol"]:
         raise InputError("with --config, the study gives the settings, the plugins and the protocol")
     else:

@@ -12,6 +12,7 @@ from optbench.cli import options
 from optbench.cli.options import EXAMPLES, PATH
 from optbench.cli.output import note, show, terminal_width
 from optbench.common import shipped
+from optbench.study.table_request import TableRequest
 
 
 def _complete_config(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[Any]:
@@ -42,20 +43,16 @@ def _complete_config(ctx: click.Context, parameter: click.Parameter, typed: str)
 )
 @options.time_limit
 @options.scheduler
-def run(
-    config: str,
-    output: Path | None,
-    time_limit: str | None,
-    **run_options: Any,
-) -> int:
+def run(config: str, output: Path | None, time_limit: str | None, **run_options: Any) -> int:
     """Run or resume an experiment and print its tables.
 
     CONFIG is a YAML file or the name of a shipped config. Its plugins are Python code and get executed.
     """
     from optbench.analysis.comparison import Comparison
     from optbench.cli.progress import shown_progress
-    from optbench.output.tables.files import configured_tables, write_tables
+    from optbench.output.tables.files import write_tables
     from optbench.output.tables.formats import render
+    from optbench.output.tables.layouts import tables_for
     from optbench.results.experiment import RESULTS_ROOT
     from optbench.results.frame import as_frame
     from optbench.running.failures import report_errors
@@ -66,14 +63,15 @@ def run(
     folder = output or RESULTS_ROOT / study.name
     with shown_progress() as progress:
         experiment = update_experiment(study, folder, progress=progress, **run_options)
-    tables = configured_tables(experiment)
+    runs = as_frame(experiment)
+    tables = tables_for(runs, TableRequest())
     try:
         show(render(tables, "text", terminal_width()))
     finally:
         write_tables(experiment, tables)
     note(f"runs and tables are in {folder}")
-    if study.rules.protocol == "fair":
-        for caveat in Comparison(as_frame(experiment)).caveats:
+    if study.rules.protocol.guards_by_time:
+        for caveat in Comparison(runs).caveats:
             note(caveat)
     return int(report_errors(experiment, config))
 
@@ -104,15 +102,7 @@ def run(
 @options.time_limit
 @options.scheduler
 @options.output_format(("text", "markdown"))
-def reproduce(
-    paper: str,
-    output: Path | None,
-    check: bool,
-    format: str,
-    rounding: int | None,
-    time_limit: str | None,
-    **run_options: Any,
-) -> int:
+def reproduce(paper: str, output: Path | None, check: bool, format: str, **run_options: Any) -> int:
     """Judge a paper's numbers and claims by running them.
 
     PAPER is a name from `optbench list papers`, all, or a config with `published:` tables.
@@ -126,17 +116,11 @@ def reproduce(
     from optbench.running.failures import report_errors
 
     root, failed = output or RESULTS_ROOT, False
+    settings = {key: run_options.pop(key) for key in ("time_limit", "rounding")}
     for chosen in papers_named(paper):
+        settings["only_this_build"] = check and not chosen.own_config
         with shown_progress() as progress:
-            reproduction = reproduce_paper(
-                chosen,
-                root,
-                time_limit=time_limit,
-                rounding=rounding,
-                only_this_build=check and not chosen.own_config,
-                progress=progress,
-                **run_options,
-            )
+            reproduction = reproduce_paper(chosen, root, progress=progress, **settings, **run_options)
         show(render(reproduction.blocks(), format, terminal_width()) + "\n")
         note(f"wrote {root / chosen.name}.md")
         for experiment in reproduction.experiments:

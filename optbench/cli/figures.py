@@ -8,8 +8,7 @@ import click
 from optbench.cli import options
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note, show
-from optbench.engine.metrics import metric_named
-from optbench.study.table_options import IMAGE_FORMATS, PROFILE_KINDS
+from optbench.study.table_request import IMAGE_FORMATS, PROFILE_KINDS
 
 
 @click.command(
@@ -34,32 +33,25 @@ from optbench.study.table_options import IMAGE_FORMATS, PROFILE_KINDS
 @options.axis
 @options.compare
 @options.results
-@options.metric(help="Default: evaluations, or else one that the runs have.")
+@options.metric(help="Default: that of the ranking; for data, evaluations.")
 @options.gradient_weight
 @options.output("FILE", "A .png, .svg, .pdf, .eps or .csv file. Default: a .png in the experiment's folder.")
-def profile(
-    compare: tuple[str, ...],
-    results: Path | None,
-    metric: str | None,
-    gradient_weight: float | None,
-    output: Path | None,
-    kind: str,
-    **choices: Any,
-) -> None:
+def profile(results: Path | None, output: Path | None, metric: str | None, kind: str, **choices: Any) -> None:
     """Draw a performance, data or accuracy profile, or a log-ratio plot.
 
     In a performance profile, an unsolved run counts as unsolved at every ratio.
     """
     from optbench import api
-    from optbench.analysis.comparison import Comparison
-    from optbench.results.frame import as_frame
+    from optbench.output.figures.drawing import Look
+    from optbench.output.figures.profile_plot import save_profile
 
-    experiment = options.chosen_experiment(results, compare)
-    runs = as_frame(experiment)
-    metric = metric_named(metric) if metric else Comparison(runs, compare).usual_metric
+    folder = options.chosen_experiment(results, choices["compare"]).folder
+    look = Look.of(choices.pop("style"), choices.pop("axis"), choices.pop("up_to"))
+    shares = api.profile(api.load(folder), metric, kind=kind, **choices)
+    metric = shares.attrs.get("metric")
     name = {"performance": metric, "accuracy": kind}.get(kind, f"{kind}-{metric}")
-    output = output or experiment.folder / f"profile-{name}.png"
-    api.profile(runs, metric, compare, output=output, gradient_weight=gradient_weight, kind=kind, **choices)
+    output = output or folder / f"profile-{name}.png"
+    save_profile(shares, output, look)
     note(f"wrote {output}")
 
 
@@ -84,7 +76,7 @@ def profile(
     metavar="N",
     help="For convergence. Default: the largest n that most methods ran.",
 )
-@options.metric(default="evaluations", help="For cost. Default: evaluations.")
+@options.metric(help="For cost. Default: that of the ranking.")
 @options.compare
 @options.results
 @click.option("--format", type=options.choice(IMAGE_FORMATS), help="For a folder of figures. Default: pdf.")
@@ -96,33 +88,14 @@ def profile(
     "folder.",
 )
 def plot(
-    kind: str | None,
-    function: str | None,
-    n: int | None,
-    metric: str,
-    compare: tuple[str, ...],
-    results: Path | None,
-    format: str | None,
-    style: str | None,
-    axis: str | None,
-    output: Path | None,
+    results: Path | None, output: Path | None, style: str | None, axis: str | None, **choices: Any
 ) -> None:
     """Draw convergence curves, cost against n, or both."""
     from optbench.output.figures.drawing import Look
     from optbench.output.figures.files import write_plots
 
-    experiment = options.chosen_experiment(results, compare)
-    for path in write_plots(
-        experiment,
-        output,
-        kind=kind,
-        function=function,
-        n=n,
-        metric=metric,
-        compare=compare,
-        format=format,
-        look=Look.of(style, axis),
-    ):
+    experiment = options.chosen_experiment(results, choices["compare"])
+    for path in write_plots(experiment, output, look=Look.of(style, axis), **choices):
         note(f"wrote {path}")
 
 

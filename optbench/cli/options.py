@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from optbench.cli.output import note
-from optbench.study.table_options import AXES, FORMATS, STYLES
+from optbench.engine.metrics import BUILT_IN
+from optbench.study.table_request import AXES, FORMATS, STYLES
 
 if TYPE_CHECKING:
     from optbench.results.experiment import Experiment
@@ -50,9 +51,7 @@ def choice(names: Sequence[str]) -> click.Choice[str]:
 def _stored_labels() -> list[str]:
     from optbench.results.experiment import RESULTS_ROOT, experiments_in
 
-    return sorted(
-        {label for experiment in experiments_in(RESULTS_ROOT) for label in experiment.manifest.method_keys}
-    )
+    return sorted({label for found in experiments_in(RESULTS_ROOT) for label in found.manifest.method_keys})
 
 
 def paper_names() -> list[str]:
@@ -119,11 +118,9 @@ scheduler = click.option(
 
 
 def metric(help: str, **settings: Any) -> Any:
-    names = ("iterations", "evaluations", "cpu", "gradient-evaluations", "cost")
-    text = f"{', '.join(names)}. {help}"
-    return click.option(
-        "--metric", metavar="M", shell_complete=completing(lambda: names), help=text, **settings
-    )
+    names = [metric.name.replace("_", "-") for metric in BUILT_IN]
+    text, complete = f"{', '.join(names)}. {help}", completing(lambda: names)
+    return click.option("--metric", metavar="M", shell_complete=complete, help=text, **settings)
 
 
 def output_format(names: Sequence[str] = FORMATS) -> Any:

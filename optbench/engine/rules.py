@@ -1,38 +1,73 @@
-"""When a run ends, and the protocols' defaults for that."""
+"""When a run ends. A rule's key in a config, its sentence and a run's key all follow from its field."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Literal, Self, get_args
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, Self
 
-from optbench.engine.status import Status
-
-Protocol = Literal["strict", "papers", "fair"]
-PROTOCOLS: tuple[Protocol, ...] = get_args(Protocol)
-Norm = Literal[2, "inf"]
-
-# The gradient test is Hager and Zhang's (2006).
-_FAIR = {"norm": "inf", "rtol": 1e-12, "ftol": None, "max_evaluations": 100_000}
+from optbench.common import values
+from optbench.engine.protocol import PROTOCOLS, STRICT, Protocol
 
 
-@dataclass(frozen=True)
+def _rule(default: Any, parse: Callable[[Any], Any], sentence: str = "", off: Any = None) -> Any:
+    """`sentence` states the rule, unless its value is `off`."""
+    return field(default=default, metadata={"parse": parse, "sentence": sentence, "off": off})
+
+
+def _norm(value: Any) -> Literal[2, "inf"]:
+    text = str(value).casefold().lstrip(".").removesuffix(".0")
+    if text in ("inf", "infinity", "max", "\u221e"):
+        return "inf"
+    if text in ("2", "euclidean"):
+        return 2
+    raise ValueError("should be 2 or inf")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Rules:
-    protocol: Protocol = "strict"
-    gtol: float = 1e-6
-    ftol: float | None = 1e-16
-    max_iterations: int = 1_000_000
+    protocol: Protocol = STRICT
     time_limit: float = math.inf
-    norm: Norm = 2
-    rtol: float = 0.0
-    max_evaluations: int | None = None
+    norm: Literal[2, "inf"] = _rule(2, _norm)
+    gtol: float = _rule(
+        1e-6, values.tolerance, "A run converged when the {norm} of the gradient was at most {:g}."
+    )
+    rtol: float = _rule(0.0, values.tolerance, "It also did at {:g} times the norm at the start.", off=0)
+    ftol: float | None = _rule(
+        1e-16, values.OrOff(values.tolerance), "It stopped when f changed by at most {:g} times 1 + |f|."
+    )
+    max_iterations: int = _rule(1_000_000, values.count, "It could take {} iterations.")
+    max_evaluations: int | None = _rule(
+        None, values.OrOff(values.count), "It could evaluate f and g {} times each."
+    )
 
     @classmethod
-    def of(cls, protocol: Protocol = "strict", **given: Any) -> Self:
+    def of(cls, protocol: str = "strict", **given: Any) -> Self:
         """What is not given takes the protocol's default."""
-        return cls(protocol, **(_FAIR | given if protocol == "fair" else given))
+        return cls(protocol=PROTOCOLS[protocol], **PROTOCOLS[protocol].stop | given)
+
+    @property
+    def stop(self) -> dict[str, Any]:
+        """As a config has it."""
+        return {name: getattr(self, name) for name in STOP_KEYS}
+
+    @property
+    def key(self) -> list[Any]:
+        """What a run's result depends on. That is not t_e: a stored run says how long it took.
+
+        Rules that came after format 1 are left out at their defaults, so that stored runs keep their keys.
+        """
+        stop, usual = self.stop, Rules().stop
+        key = [self.protocol.name, stop.pop("gtol"), stop.pop("ftol"), stop.pop("max_iterations")]
+        of_format_2 = [stop.pop("norm"), stop.pop("rtol"), stop.pop("max_evaluations")]
+        if of_format_2 != [2, 0, None]:
+            key.append(of_format_2)
+        return key + [[name, value] for name, value in stop.items() if value != usual[name]]
+
+    @property
+    def sentences(self) -> list[str]:
+        norm = "2-norm" if self.norm == 2 else "maximum norm"
+        stated = [(STOP_KEYS[name], value) for name, value in self.stop.items() if name != "norm"]
+        return [rule["sentence"].format(value, norm=norm) for rule, value in stated if value != rule["off"]]
 
 
-class Stop(BaseException):
-    """Ends a run from any depth. Not an Exception, so that a method's own handlers let it pass."""
-
-    def __init__(self, status: Status, message: str = "") -> None:
-        self.status, self.message = status, message
+STOP_KEYS = {rule.name: rule.metadata for rule in fields(Rules) if rule.metadata}

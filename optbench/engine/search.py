@@ -7,10 +7,10 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from optbench.engine.first_step import RULES, LastSearch, first_length
+from optbench.engine.meter import read_only
 from optbench.engine.parameters import Fraction, Parameters
-from optbench.engine.rules import Stop
-from optbench.engine.run import Run, read_only
-from optbench.engine.status import Status
+from optbench.engine.run import Run
+from optbench.engine.status import Status, Stop
 from testfuncs.kernels import Vector
 
 SMALLEST_STEP = sys.float_info.min
@@ -28,14 +28,14 @@ class LineSearch(Parameters):
 
     def __call__(self, run: Run, d: Vector, first: float | None = None) -> float:
         """`first` is the length that the method would try first."""
-        slope = run._descent_slope if d is run._descent else float(run.dot(run.g, d))
+        slope, protocol = float(run.slope(d)), run.protocol
         if not math.isfinite(slope):
-            if not run.follows_papers:
+            if not protocol.ignores_overflow:
                 raise Stop(Status.LINE_SEARCH_FAILED, "the slope g.d is infinite or NaN")
             first = 1.0 if first is None else first
             run.trial(d, first)
             return first
-        if run.counts_points and d is not run._descent:  # or each trial must check that d is the same
+        if protocol.counts_points:  # else each trial would have to check that d has not changed
             d = read_only(d)
         rule = self._first_step_rule(run, first)
         if rule not in RULES:

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import ClassVar
 
+from optbench.engine.meter import Point
 from optbench.engine.parameters import Parameters
-from optbench.engine.run import Point, Run
+from optbench.engine.run import Run
 from testfuncs.kernels import Vector
 
 Step = tuple[Vector, float]  # (d, t): go to x + t d

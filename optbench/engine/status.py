@@ -1,4 +1,4 @@
-"""Why a run stopped."""
+"""Why a run stopped, and the names under which its reruns are stored."""
 
 from enum import StrEnum
 
@@ -17,7 +17,15 @@ class Status(StrEnum):
     PENDING = "pending"  # planned and not yet run; never stored
 
 
+class Stop(BaseException):
+    """Ends a run from any depth. Not an Exception, so that a method's own handlers let it pass."""
+
+    def __init__(self, status: Status, message: str = "") -> None:
+        self.status, self.message = status, message
+
+
 CUT_BY_TIME = frozenset({Status.TIME_LIMIT, Status.SKIPPED})
+ROUNDING, FIRST_ITERATION = "rounding ", "first iteration"  # the first is followed by the seed
 # How a table's footnotes tell of runs that were not solved.
 ENDINGS: dict[str, str] = {
     Status.DIVERGED: "diverged",

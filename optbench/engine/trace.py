@@ -12,7 +12,7 @@ LOW_FIELDS = ("iterations", "evaluations", "gradient_evaluations", "f")
 MOST_LOWS = 20_000
 
 
-class Trace:
+class Sampler:
     """Keeps iterates at geometrically growing intervals, to suit a log axis, and thins them when full."""
 
     def __init__(self) -> None:

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from optbench.engine.rules import Stop
 from optbench.engine.run import Run
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Advance, Solver, Step
-from optbench.engine.status import Status
+from optbench.engine.status import Status, Stop
 from optbench.searches.armijo import Armijo
 
 
@@ -37,7 +36,7 @@ class StepRule(Method):
     safeguard: bool = Field(False, description="shrink the step really taken until it passes Armijo's test")
 
     def length(self, run: Run) -> float:
-        """phi"""
+        """The factor phi of the next step, which goes to x - phi g."""
         raise NotImplementedError(f"{type(self).__name__} must define length(self, run)")
 
     def steps(self, run: Run) -> Iterator[Step]:

@@ -59,7 +59,7 @@ class ConjugateGradient(Method):
 
     def _papers_guess(self, run: Run, t: float) -> float | None:
         """The first length that belongs to the counts of the papers protocol."""
-        is_guessed = run.follows_papers and isinstance(self.line_search, StrongWolfe)
+        is_guessed = run.protocol.has_fixed_counts and isinstance(self.line_search, StrongWolfe)
         return t if is_guessed and 0 < t < math.inf else None
 
 

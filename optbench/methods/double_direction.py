@@ -54,7 +54,12 @@ class ADD(Method):
             slope = float(run.slope(d))
             if self.search == "curve" and isinstance(self.line_search, Armijo) and math.isfinite(slope):
                 t = self.line_search.backtrack(
-                    run, lambda _, t: run.trial(*step(t)), d, alpha * slope, 1.0, run.follows_papers
+                    run,
+                    lambda _, t: run.trial(*step(t)),
+                    d,
+                    alpha * slope,
+                    1.0,
+                    run.protocol.ignores_overflow,
                 )
             else:
                 t = self.line_search(run, d)

@@ -4,12 +4,13 @@ Their own tests use other norms and stop early, so they are switched off or set 
 """
 
 import warnings
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from optbench.engine.run import Run
+from optbench.engine.run import Run, meter_of
 from optbench.engine.solver import Advance, Solver
 from testfuncs.kernels import Vector
 
@@ -20,7 +21,7 @@ class _Bridge:
     """Serves a solver's calls from the run, and reports its iterates without evaluating them again."""
 
     def __init__(self, run: Run, advance: Advance) -> None:
-        self._run, self._advance, self._latest = run, advance, run.point
+        self._meter, self._advance, self._latest = meter_of(run), advance, run.point
 
     def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
         self._evaluate(x)
@@ -28,11 +29,11 @@ class _Bridge:
 
     def reached(self, x: Vector) -> None:
         self._evaluate(x)
-        self._advance(self._latest)
+        self._advance(replace(self._latest, evaluated=self._latest))
 
     def _evaluate(self, x: Vector) -> None:
         if not np.array_equal(x, self._latest.x):
-            self._latest = self._run.evaluate(x.copy())  # solvers overwrite x in place
+            self._latest = self._meter.evaluate(x)
 
 
 class _OutsideSolver(Solver):

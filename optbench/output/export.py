@@ -1,7 +1,9 @@
 """A folder for a manuscript: tables, figures, the set-up, and a main.tex that shows them all."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,77 +13,83 @@ from optbench.analysis import profiles
 from optbench.analysis.comparison import Comparison
 from optbench.common.errors import InputError
 from optbench.common.textfile import read_text, write_whole
-from optbench.engine.metrics import FINAL_TITLES, METRIC_TITLES, PAPER_METRICS
+from optbench.engine.metrics import EVALUATIONS, PAPER_METRICS, Metric
 from optbench.output.figures import drawing
 from optbench.output.figures.profile_plot import profile_figure
 from optbench.output.setup_text import setup_text
 from optbench.output.tables import spreadsheet
 from optbench.output.tables.formats import render
 from optbench.output.tables.latex_text import escape, packages_for
-from optbench.output.tables.layouts import build_tables
+from optbench.output.tables.layouts import build_tables, configured
 from optbench.output.tables.model import Table
-from optbench.results.experiment import Experiment
-from optbench.results.frame import as_frame, with_history
-from optbench.study.table_options import TableOptions
+from optbench.results.manifest import Manifest
+from optbench.study.table_request import TableRequest, shared_by
 
 _log = logging.getLogger(__name__)
 _SIGNATURE = "% Written by optbench export, which replaces this file for as long as this line is its first."
 
 
-def _tables(frame: pd.DataFrame, methods: Sequence[str], metrics: Sequence[str]) -> Iterator[Table]:
-    counted = tuple(metric for metric in metrics if metric not in FINAL_TITLES)
-    wanted = [("ranking", ()), ("cells", tuple(metrics)), *[("pairwise", counted)] * (len(methods) > 1)]
-    for layout, shown in wanted:
+def _tables(
+    frame: pd.DataFrame, request: TableRequest, comparison: Comparison, named: list[Metric]
+) -> Iterator[Table]:
+    """`named` are the metrics that the user has chosen, and not the config. The ranking is by one of them."""
+    ranked = [metric for metric in named if metric.is_averaged]
+    if comparison.metric(None) in ranked:
+        ranked = [comparison.metric(None)]
+    ranking = TableRequest(tuple(comparison.methods), tuple(ranked[:1]), "ranking")
+    wanted = [ranking.completed(configured(frame))[0], replace(request, layout="cells", by_dimension=True)]
+    if len(comparison.methods) > 1:
+        averaged = tuple(metric for metric in comparison.metrics_named(request.metrics) if metric.is_averaged)
+        wanted.append(replace(request, layout="pairwise", metrics=averaged))
+    for one in wanted:
         try:
-            yield from build_tables(frame, TableOptions(tuple(methods), shown, layout, by_dimension=True))
+            yield build_tables(frame, one)[0]
         except InputError as error:
-            _log.warning("no %s table: %s", layout, error)
+            _log.warning("no %s table: %s", one.layout, error)
 
 
-def _profiles(
-    frame: pd.DataFrame, methods: Sequence[str], metrics: Sequence[str]
-) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _profiles(comparison: Comparison, metrics: Sequence[Metric]) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """The name, caption and numbers of each."""
-    wanted: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {}
-    for metric in (metric for metric in metrics or PAPER_METRICS if metric not in FINAL_TITLES):
-        name, title = metric.replace("_", "-"), METRIC_TITLES[metric]
-        wanted[f"performance-{name}"] = (
-            f"{title}: performance profile",
-            partial(profiles.performance_profile, frame, metric, methods),
-        )
-        if len(methods) == 2:
+    wanted: dict[str, tuple[str, Callable[[Comparison], pd.DataFrame]]] = {}
+    for metric in (metric for metric in metrics if metric.is_averaged):
+        name = re.sub(r"[\W_]+", "-", metric.name, flags=re.ASCII)
+        performance = partial(profiles.performance_profile, metric=metric)
+        wanted[f"performance-{name}"] = f"{metric.title}: performance profile", performance
+        if len(comparison.methods) == 2:
             wanted[f"log-ratio-{name}"] = (
-                f"{title}: log-ratio plot",
-                partial(profiles.log_ratios, frame, metric, methods),
+                f"{metric.title}: log-ratio plot",
+                partial(profiles.log_ratios, metric=metric),
             )
-    wanted["data"] = "Data profiles", partial(profiles.data_profile, frame, None, methods)
-    wanted["accuracy"] = "Accuracy profile", partial(profiles.accuracy_profile, frame, methods)
+    wanted["data"] = "Data profiles", partial(profiles.data_profile, metric=EVALUATIONS)
+    wanted["accuracy"] = "Accuracy profile", profiles.accuracy_profile
     for name, (caption, compute) in wanted.items():
         try:
-            yield name, caption, compute()
+            yield name, caption, compute(comparison)
         except InputError as error:
             _log.warning("no figure %s: %s", name, error)
 
 
 def export(
-    experiment: Experiment, folder: Path, compare: Sequence[str], metrics: Sequence[str], look: drawing.Look
+    frame: pd.DataFrame, manifest: Manifest, folder: Path, chosen: TableRequest, look: drawing.Look
 ) -> Path:
     main = folder / "main.tex"
     if main.exists() and not read_text(main).startswith(_SIGNATURE):
         raise InputError(f"{main} is not optbench's own and would be lost; choose another folder with -o")
-    frame = with_history(as_frame(experiment), experiment)
-    comparison = Comparison(frame, compare)
-    tables = list(_tables(frame, comparison.methods, metrics))
-    sources = {"setup.tex": escape(setup_text(experiment.manifest, comparison)) + "\n"}
+    request = chosen.completed([shared_by(configured(frame))])[0]
+    comparison = Comparison(frame, request.compare)
+    named = comparison.metrics_named(chosen.metrics)
+    tables = list(_tables(frame, request, comparison, named))
+    sources = {"setup.tex": escape(setup_text(manifest, comparison)) + "\n"}
     sources |= {f"tables/{table.name}.tex": render([table], "longtable") for table in tables}
-    for name, caption, profile in _profiles(frame, comparison.methods, metrics):
+    usual = [*PAPER_METRICS, comparison.metric(None), *comparison.metrics_named(request.metrics)]
+    for name, caption, profile in _profiles(comparison, named or usual):
         figure = profile_figure(profile, look)
         for format in ("pdf", "eps"):
             drawing.save(figure, folder / "figures" / f"{name}.{format}")
         sources[f"figures/{name}.tex"] = (
             "\\begin{figure}[htbp]\n\\centering\n"
             f"\\includegraphics[width=\\linewidth]{{figures/{name}}}\n"
-            f"\\caption{{{caption}.}}\\label{{fig:{name}}}\n\\end{{figure}}\n"
+            f"\\caption{{{escape(caption)}.}}\\label{{fig:{name}}}\n\\end{{figure}}\n"
         )
     for name, source in sources.items():
         write_whole(folder / name, source)

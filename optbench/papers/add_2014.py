@@ -1,18 +1,17 @@
 """The ADD paper."""
 
 from optbench.analysis.comparison import Comparison
+from optbench.engine.metrics import ITERATIONS
 from optbench.output.tables.layouts import build_tables
 from optbench.papers import claims
 from optbench.papers.claims import NOT_JUDGED, Claim, Measure
 from optbench.papers.paper import Findings, Paper, Runs
-from optbench.study.table_options import TableOptions
+from optbench.study.table_request import TableRequest
 
 READINGS_NOTE = (
     "The printed subproblem for the second direction has no minimum, so the method has several readings. "
-    "Plain "
-    "labels are the default: a search along the curve, with d2 = -g/gamma. Labels ending in -first search "
-    "along the "
-    "first direction only, with d2 = -g."
+    "Plain labels are the default: a search along the curve, with d2 = -g/gamma. Labels ending in -first "
+    "search along the first direction only, with d2 = -g."
 )
 
 
@@ -28,13 +27,11 @@ def _examine(runs: Runs) -> Findings:
     findings = Findings()
     for add, nadd in (("ADD", "NADD"), ("ADD-first", "NADD-first")):
         findings.claims += [
-            claims.wins(large, add, "SM", "iterations", 20, "20 wins of 25"),
-            claims.ratio(list(large.by_function.values()), "SM", add, "iterations", 66),
+            claims.wins(large, add, "SM", ITERATIONS, 20, "20 wins of 25"),
+            claims.ratio(list(large.by_function.values()), "SM", add, ITERATIONS, 66),
             _finishes(large, nadd, "n = 1000 ... 30000", 3),
             _finishes(small, nadd, "n = 10 ... 300", 9),
-            claims.ratio(
-                list(small.by_function.values()), nadd, add, "iterations", 1502, " at n = 10 ... 300"
-            ),
+            claims.ratio(list(small.by_function.values()), nadd, add, ITERATIONS, 1502, " at n = 10 ... 300"),
         ]
         for experiment, methods, part in (
             ("add-vs-sm", ("SM", add, nadd), 0),
@@ -42,9 +39,7 @@ def _examine(runs: Runs) -> Findings:
             ("add-vs-nadd", (add, nadd), 0),
             ("add-vs-nadd", (add, nadd), 1),
         ):  # Tables 1 to 4: counts, then averages
-            findings.tables.append(
-                build_tables(runs[experiment], TableOptions(methods, ("iterations",)))[part]
-            )
+            findings.tables.append(build_tables(runs[experiment], TableRequest(methods, (ITERATIONS,)))[part])
     return findings
 
 

@@ -1,6 +1,7 @@
 """The paper on steepest descent with Aitken's steps."""
 
 from optbench.analysis.comparison import Comparison
+from optbench.engine.metrics import EVALUATIONS, ITERATIONS
 from optbench.papers import claims
 from optbench.papers.paper import Findings, Paper, Runs
 
@@ -9,15 +10,12 @@ _NOT_TABULATED = ("Sum of Quadratics", "Generalized Tri")
 
 
 def _examine(runs: Runs) -> Findings:
-    rows = [
-        row
-        for (function, _), row in Comparison(runs["sd-vs-aitken"]).by_problem.items()
-        if function not in _NOT_TABULATED
-    ]
+    problems = Comparison(runs["sd-vs-aitken"]).by_problem
+    rows = [row for (function, _), row in problems.items() if function not in _NOT_TABULATED]
     stated = [
         claims.ratio(rows, "SD", label, metric, 1 + percent / 100, f' ("{percent}% better")')
         for label in ("SD-AITKEN", _PRINTED_VARIANT)
-        for metric, percent in (("iterations", 34), ("evaluations", 31))
+        for metric, percent in ((ITERATIONS, 34), (EVALUATIONS, 31))
     ]
     return Findings(stated)
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from optbench.analysis import scores
-from optbench.analysis.comparison import Comparison, Row, Tally
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.tally import Row, Tally
+from optbench.engine.metrics import EVALUATIONS, ITERATIONS, Metric
 from optbench.output.tables.model import Cell, Column, Table
-from optbench.output.tables.summaries import SHORT_TITLES, WAYS_OF_COUNTING
+from optbench.output.tables.summaries import WAYS_OF_COUNTING
 
 TOLERANCE, FURTHEST_FACTOR = 0.10, 2
 HOLDS, SAME_DIRECTION, FAILS = "holds", "direction holds", "does not hold"
@@ -17,7 +19,7 @@ CLAIM_NOTE = (
     f"margin within a factor of {FURTHEST_FACTOR} of the stated one. On unsolved runs: some of the runs "
     f"that are counted did not reach a minimum. No data: no row was left to compare. Claims about CPU time "
     f"or t_e depend on the hardware and are not judged. "
-    f"Our {scores.CPU_TIE_NOTE} The papers' tie if equal in whole seconds."
+    f"Our {scores.CPU_TIE_NOTE} In the papers, times tie if their whole seconds are equal."
 )
 
 
@@ -30,16 +32,13 @@ class Measure:
     @property
     def judgement(self) -> str:
         is_hollow = self.verdict in (HOLDS, SAME_DIRECTION) and self.counted and not self.counted.is_solved
-        return self.verdict + " on unsolved runs" * bool(is_hollow)
+        return f"{self.verdict} on unsolved runs" if is_hollow else self.verdict
 
     def __str__(self) -> str:
-        runs = self.counted
-        unsolved = (
-            f" ({len(runs.runs) - runs.solved} of {len(runs.runs)} runs unsolved)"
-            if runs and not runs.is_solved
-            else ""
-        )
-        return f"{self.judgement}: {self.text}{unsolved}"
+        text, runs = f"{self.judgement}: {self.text}", self.counted
+        if runs and not runs.is_solved:
+            text += f" ({runs.unsolved.total()} of {len(runs.runs)} runs unsolved)"
+        return text
 
 
 @dataclass(frozen=True)
@@ -50,9 +49,9 @@ class Claim:
     solved_only: Measure
 
 
-def claim(subject: str, stated: str, metric: str, measure: Callable[[bool], Measure]) -> Claim:
+def claim(subject: str, stated: str, metric: Metric, measure: Callable[[bool], Measure]) -> Claim:
     ways = [measure(solved_only) for solved_only in (False, True)]
-    if metric == "cpu_seconds":
+    if metric.depends_on_machine:
         ways = [Measure(way.text, NOT_JUDGED) for way in ways]
     return Claim(subject, stated, *ways)
 
@@ -70,31 +69,32 @@ def runs_of(rows: Iterable[Row], *methods: str) -> Tally:
     return Tally.of(row[method] for row in rows for method in methods)
 
 
+def runs_won(rows: Iterable[Row], methods: Sequence[str], metric: Metric, solved_only: bool) -> Tally:
+    """The first method's runs in the rows that it wins alone."""
+    first = methods[0]
+    return runs_of(
+        (row for row in rows if scores.winners(row, methods, metric, solved_only) == [first]), first
+    )
+
+
 def wins(
-    comparison: Comparison, first: str, second: str, metric: str, stated_wins: int | None, stated: str
+    comparison: Comparison, first: str, second: str, metric: Metric, stated_wins: int | None, stated: str
 ) -> Claim:
     def measure(solved_only: bool) -> Measure:
         counts = scores.duel(comparison.by_function.values(), first, second, metric, solved_only)
         text = f"{counts['wins']}-{counts['losses']}-{counts['ties']}"
         if not counts["wins"] + counts["losses"] + counts["ties"]:
             return Measure("no row solved", NO_DATA)
-        text += f", {counts['neither']} unsolved" * bool(counts["neither"])
-        won = [
-            row
-            for row in comparison.by_function.values()
-            if scores.cheapest(row, (first, second), metric, solved_only) == [first]
-        ]
-        return Measure(
-            text, verdict(counts["wins"], stated_wins, counts["wins"] > counts["losses"]), runs_of(won, first)
-        )
+        if counts["neither"]:
+            text += f", {counts['neither']} unsolved"
+        won = runs_won(comparison.by_function.values(), (first, second), metric, solved_only)
+        return Measure(text, verdict(counts["wins"], stated_wins, counts["wins"] > counts["losses"]), won)
 
-    return claim(
-        f"{first} against {second}, {SHORT_TITLES[metric]}: wins-losses-ties", stated, metric, measure
-    )
+    return claim(f"{first} against {second}, {metric.short_title}: wins-losses-ties", stated, metric, measure)
 
 
 def ratio(
-    rows: Sequence[Row], slower: str, faster: str, metric: str, stated: float, remark: str = ""
+    rows: Sequence[Row], slower: str, faster: str, metric: Metric, stated: float, remark: str = ""
 ) -> Claim:
     def measure(solved_only: bool) -> Measure:
         averaged = scores.rows_to_average(rows, (slower, faster), solved_only)
@@ -103,34 +103,27 @@ def ratio(
             return Measure("no row solved by both" if solved_only else "no row finished by both", NO_DATA)
         factor = dividend / divisor
         shown = f"{factor:.0f}" if factor >= 100 else f"{factor:.3g}"
-        return Measure(
-            f"{shown} on {len(averaged)} rows",
-            verdict(factor, stated, factor > 1, even=1),
-            runs_of(averaged, slower, faster),
-        )
+        judged = verdict(factor, stated, factor > 1, even=1)
+        return Measure(f"{shown} on {len(averaged)} rows", judged, runs_of(averaged, slower, faster))
 
-    return claim(f"{slower} / {faster}, {SHORT_TITLES[metric]}", f"{stated:.4g}{remark}", metric, measure)
+    return claim(f"{slower} / {faster}, {metric.short_title}", f"{stated:.4g}{remark}", metric, measure)
 
 
 def averages(rows: Sequence[Row], stated: dict[str, tuple[float, float]]) -> list[Claim]:
     """`stated` gives each method's mean iterations and evaluations over all these rows."""
 
-    def measure(method: str, metric: str, figure: float, solved_only: bool) -> Measure:
+    def measure(method: str, metric: Metric, figure: float, solved_only: bool) -> Measure:
         mean, runs = scores.average(rows, method, metric), runs_of(rows, method)
         if mean is None or (solved_only and not runs.is_solved):
             return Measure(f"not every row is {'solved' if solved_only else 'finished'}", NO_DATA)
         return Measure(f"{mean:.2f}", HOLDS if abs(mean - figure) <= TOLERANCE * figure else FAILS, runs)
 
-    return [
-        claim(
-            f"{method}, {SHORT_TITLES[metric]}: the average of {len(rows)} rows",
-            f"{figure:.15g}",
-            metric,
-            partial(measure, method, metric, figure),
-        )
-        for method, figures in stated.items()
-        for metric, figure in zip(("iterations", "evaluations"), figures, strict=True)
-    ]
+    found = []
+    for method, figures in stated.items():
+        for metric, figure in zip((ITERATIONS, EVALUATIONS), figures, strict=True):
+            subject = f"{method}, {metric.short_title}: the average of {len(rows)} rows"
+            found.append(claim(subject, f"{figure:.15g}", metric, partial(measure, method, metric, figure)))
+    return found
 
 
 def claims_table(claims: Sequence[Claim]) -> Table:

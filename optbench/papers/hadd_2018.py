@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from optbench.analysis import scores
 from optbench.analysis.comparison import Comparison
+from optbench.engine.metrics import EVALUATIONS
 from optbench.output.tables.model import Cell, count_cell
 from optbench.output.tables.summaries import fewest_table
 from optbench.papers import claims
@@ -21,39 +22,24 @@ def _leads(comparison: Comparison, stated_wins: int, stated_problems: int) -> Cl
     problems = comparison.by_problem.values()
 
     def measure(solved_only: bool) -> Measure:
-        counts = scores.fewest(problems, comparison.methods, "evaluations", solved_only)
+        counts = scores.fewest(problems, comparison.methods, EVALUATIONS, solved_only)
         wins, is_ahead = counts[(hadd,)], all(counts[(hadd,)] > counts[(rival,)] for rival in rivals)
-        won = [
-            row
-            for row in problems
-            if scores.cheapest(row, comparison.methods, "evaluations", solved_only) == [hadd]
-        ]
-        return Measure(
-            f"{wins} of {len(problems)}",
-            claims.verdict(wins / len(problems), stated_wins / stated_problems, is_ahead),
-            claims.runs_of(won, hadd),
-        )
+        verdict = claims.verdict(wins / len(problems), stated_wins / stated_problems, is_ahead)
+        won = claims.runs_won(problems, comparison.methods, EVALUATIONS, solved_only)
+        return Measure(f"{wins} of {len(problems)}", verdict, won)
 
-    return claims.claim(
-        f"{hadd} alone needs the fewest evaluations",
-        f"{stated_wins} of {stated_problems}",
-        "evaluations",
-        measure,
-    )
+    stated = f"{stated_wins} of {stated_problems}"
+    return claims.claim(f"{hadd} alone needs the fewest evaluations", stated, EVALUATIONS, measure)
 
 
 def _examine(runs: Runs) -> Findings:
     findings, stated = Findings(), _TABLE_1
     for reading, methods in _READINGS.items():
         comparison = Comparison(runs["hadd-vs-add"], methods)
-        table = fewest_table(comparison, "evaluations")
-        printed = [
-            Cell(f"Table 1, of {sum(stated)} other problems"),
-            *map(count_cell, stated),
-            Cell("-"),
-            Cell("-"),
-        ]
-        verdicts = [Cell("Verdict"), *[Cell(Verdict.NOT_COMPARABLE)] * len(stated), Cell("-"), Cell("-")]
+        table = fewest_table(comparison, EVALUATIONS)
+        blanks = [Cell("-"), Cell("-")]
+        printed = [Cell(f"Table 1, of {sum(stated)} other problems"), *map(count_cell, stated), *blanks]
+        verdicts = [Cell("Verdict"), *[Cell(Verdict.NOT_COMPARABLE)] * len(stated), *blanks]
         findings.tables.append(replace(table, rows=[printed, *table.rows, verdicts]))
         findings.claims.append(_leads(comparison, stated[0], sum(stated)))
         findings.profiles[f"figure-1-{reading}"] = ("hadd-vs-add", methods)

@@ -23,9 +23,7 @@ class Findings:
 
     claims: list[Claim] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    profiles: dict[str, tuple[str, Sequence[str]]] = field(
-        default_factory=dict
-    )  # by name: experiment, methods
+    profiles: dict[str, tuple[str, Sequence[str]]] = field(default_factory=dict)  # experiment and methods
 
 
 @dataclass(frozen=True)

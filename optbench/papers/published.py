@@ -2,14 +2,15 @@
 
 import logging
 from dataclasses import dataclass
+from itertools import product
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import METRIC_TITLES
+from optbench.engine.metrics import BUILT_IN, Metric
 from optbench.engine.status import Status
 from optbench.importing.files import read_files
 from optbench.importing.options import ImportOptions
 from optbench.output.tables.cells import CUT
-from optbench.results.record import NO_N, Record
+from optbench.results.record import Record
 from optbench.study.study import Study
 from testfuncs.naming import normalized
 
@@ -21,7 +22,7 @@ class Number:
     function: str
     n: int | None  # None for a sum over the dimensions
     method: str
-    metric: str
+    metric: Metric
     value: float | None
     text: str  # without a value, >t_e or F
 
@@ -33,33 +34,26 @@ def published_numbers(study: Study) -> list[Number]:
         for record in read_files([path], ImportOptions(**options), {}).records
     ]
     # A label comes before a name, which several entries may share.
-    labels = {normalized(m.name): m.label for m in reversed(study.methods)} | {
-        normalized(m.label): m.label for m in study.methods
-    }
+    labels = {normalized(method.name): method.label for method in reversed(study.methods)}
+    labels |= {normalized(method.label): method.label for method in study.methods}
     strangers = list(dict.fromkeys(r["method"] for r in records if normalized(r["method"]) not in labels))
     records = [record for record in records if record["method"] not in strangers]
     if strangers and not records:
+        names = ", ".join(strangers[:12])
         raise InputError(
-            f"the published methods, {', '.join(strangers[:12])}, are none of the config's; give its "
-            f"entries those labels"
+            f"the published methods, {names}, are none of the config's; give its entries those labels"
         )
     if strangers:
         _log.warning("published, but not in the config, and so not judged: %s", ", ".join(strangers))
     functions = {name: _function_label(name, study) for name in {record["function"] for record in records}}
-    shown = {(r["method"], metric) for r in records for metric in METRIC_TITLES if r.get(metric) is not None}
-    return [
-        Number(
-            functions[r["function"]],
-            None if r["n"] == NO_N else r["n"],
-            labels[normalized(r["method"])],
-            metric,
-            r.get(metric),
-            text,
-        )
-        for r in records
-        for metric in METRIC_TITLES
-        if (r["method"], metric) in shown and (text := _text(r, metric))
-    ]
+    printed = [metric for metric in BUILT_IN if metric.combine == "sum"]
+    shown = {(r["method"], metric) for r in records for metric in printed if r.get(metric.name) is not None}
+    numbers = []
+    for record, metric in product(records, printed):
+        if (record["method"], metric) in shown and (text := _text(record, metric.name)):
+            place = functions[record["function"]], record["n"] or None, labels[normalized(record["method"])]
+            numbers.append(Number(*place, metric, record.get(metric.name), text))
+    return numbers
 
 
 def _function_label(name: str, study: Study) -> str:
@@ -73,4 +67,6 @@ def _function_label(name: str, study: Study) -> str:
 def _text(record: Record, metric: str) -> str:
     if record.get(metric) is not None:
         return f"{record[metric]:.15g}"
-    return CUT if record["status"] == Status.TIME_LIMIT else "F" * (not record["solved"])
+    if record["status"] == Status.TIME_LIMIT:
+        return CUT
+    return "" if record["solved"] else "F"

@@ -5,9 +5,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from optbench.analysis.comparison import Comparison
 from optbench.analysis.profiles import performance_profile
 from optbench.common import shipped
 from optbench.common.textfile import unless_held, write_whole
+from optbench.engine.metrics import EVALUATIONS
 from optbench.output.figures.profile_plot import save_profile
 from optbench.output.tables.files import write_tables
 from optbench.output.tables.formats import render
@@ -53,7 +55,7 @@ def reproduce_paper(
     with unless_held():
         write_whole(root / f"{paper.name}.md", render(reproduction.blocks(), "markdown"))
     for figure, (name, methods) in reproduction.findings.profiles.items():
-        profile = performance_profile(reproduction.runs[name], "evaluations", methods)
+        profile = performance_profile(Comparison(reproduction.runs[name], methods), EVALUATIONS)
         with unless_held():
             save_profile(profile, root / name / f"{figure}.pdf")
     return reproduction

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from optbench.analysis.comparison import Comparison
+from optbench.analysis.tally import Tally
 from optbench.common import shipped
 from optbench.common.errors import InputError
 from optbench.output.tables.model import Block, Bullets, Heading, Table
@@ -47,16 +48,11 @@ class Reproduction:
         return [(judge, list(map(judge.check, judge.numbers))) for judge in judges]
 
     def _with_reruns(self, experiment: Experiment) -> pd.DataFrame:
-        reference = (
-            []
-            if self.paper.own_config
-            else Experiment.open(shipped.REFERENCE / experiment.manifest.name).records
-        )
+        folder = shipped.REFERENCE / experiment.manifest.name
+        reference = [] if self.paper.own_config else Experiment.open(folder).records
         shipped_runs = {(record["key"], record["n"]): record for record in reference}
         records = (with_reruns_of(r, shipped_runs.get((r.get("key"), r["n"]))) for r in experiment.records)
-        return as_frame(experiment).assign(
-            reruns=pd.Series([record.get("reruns") for record in records], dtype=object)
-        )
+        return as_frame(experiment).assign(reruns=pd.Series([r.get("reruns") for r in records], dtype=object))
 
     @property
     def checks(self) -> list[Check]:
@@ -64,57 +60,44 @@ class Reproduction:
 
     @property
     def tables(self) -> list[Table]:
-        verdicts = [
-            table for judge, checks in self._judged for table in verdict_tables(judge.study.name, checks)
-        ]
+        verdicts = [t for judge, checks in self._judged for t in verdict_tables(judge.study.name, checks)]
         return verdicts + self.findings.tables
 
     @property
     def conclusions(self) -> list[Table]:
-        return [claims.claims_table(self.findings.claims)] * bool(self.findings.claims) + readings_table(
-            self._judged
-        )
+        stated = [claims.claims_table(self.findings.claims)] if self.findings.claims else []
+        return stated + readings_table(self._judged)
 
     @property
     def summary(self) -> list[str]:
-        lines = [tally_text(self.checks), *[self._claims_line()] * bool(self.findings.claims)]
+        lines = [tally_text(self.checks)]
+        if self.findings.claims:
+            lines.append(self._claims_line())
         for name, runs in self.runs.items():
             comparison = Comparison(runs)
-            endings = "; ".join(
-                f"{method} solved {tally.solved} of {len(tally.runs)}"
-                + f" ({tally.unsolved['diverged']} diverged)" * bool(tally.unsolved["diverged"])
-                for method, tally in comparison.overall.items()
-            )
-            lines.append(
-                " ".join([f"{name}, t_e = {runs.attrs['time_limit']:g} s: {endings}.", *comparison.warnings])
-            )
+            endings = "; ".join(_ending(method, tally) for method, tally in comparison.overall.items())
+            line = f"{name}, t_e = {runs.attrs['time_limit']:g} s: {endings}."
+            lines.append(" ".join([line, *comparison.warnings]))
         return lines
 
     def blocks(self, with_tables: bool = True) -> list[Block]:
-        tables: list[Block] = [*self.tables, *[VERDICT_NOTE] * bool(self.checks)]
-        limits: list[Block] = [
-            "What cannot be reproduced, and how the paper was read:",
-            Bullets(self.paper.limits),
-        ]
-        return [
-            Heading(self.paper.name),
-            *[f"{self.paper.citation}."] * bool(self.paper.citation),
-            Bullets(self.summary),
-            *(tables if with_tables else []),
-            *self.conclusions,
-            *(limits if self.paper.limits else []),
-        ]
+        blocks: list[Block] = [Heading(self.paper.name)]
+        if self.paper.citation:
+            blocks.append(f"{self.paper.citation}.")
+        blocks.append(Bullets(self.summary))
+        if with_tables:
+            blocks += [*self.tables, VERDICT_NOTE] if self.checks else self.tables
+        blocks += self.conclusions
+        if self.paper.limits:
+            blocks += ["What cannot be reproduced, and how the paper was read:", Bullets(self.paper.limits)]
+        return blocks
 
     def _claims_line(self) -> str:
-        judged = [
-            claim for claim in self.findings.claims if claim.as_papers_count.verdict != claims.NOT_JUDGED
-        ]
+        judged = [c for c in self.findings.claims if c.as_papers_count.verdict != claims.NOT_JUDGED]
 
         def score(measures: list[claims.Measure]) -> str:
-            return "; ".join(
-                f"{kind} for {count}"
-                for kind, count in sorted(Counter(m.judgement for m in measures).items())
-            )
+            counts = Counter(measure.judgement for measure in measures)
+            return "; ".join(f"{kind} for {count}" for kind, count in sorted(counts.items()))
 
         return (
             f"{len(judged)} claims judged. As the paper counts: "
@@ -123,14 +106,18 @@ class Reproduction:
         )
 
 
+def _ending(method: str, tally: Tally) -> str:
+    solved, diverged = f"{method} solved {tally.solved} of {len(tally.runs)}", tally.unsolved["diverged"]
+    return f"{solved} ({diverged} diverged)" if diverged else solved
+
+
 def reproductions_in(root: Path, name: str | None = None) -> list[Reproduction]:
     """The named papers' reproductions under root; without a name, those that are there."""
     reproductions = []
     for paper in papers_named(name or "all"):
-        if all((root / experiment / MANIFEST).is_file() for experiment in paper.experiments):
-            reproductions.append(
-                Reproduction(paper, [Experiment.open(root / experiment) for experiment in paper.experiments])
-            )
+        folders = [root / experiment for experiment in paper.experiments]
+        if all((folder / MANIFEST).is_file() for folder in folders):
+            reproductions.append(Reproduction(paper, list(map(Experiment.open, folders))))
         elif name:
             raise InputError(
                 f"{root} holds no reproduction of {paper.name}; run `optbench reproduce {paper.name}` first"

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from optbench.analysis.comparison import listed
+from optbench.common.names import listed
+from optbench.engine.metrics import Metric
 from optbench.output.tables.cells import total_cell
 from optbench.output.tables.model import Cell, Column, Table, count_cell
-from optbench.output.tables.summaries import SHORT_TITLES
 from optbench.papers.verdicts import Check, Judge, Verdict
 
-_Rows = dict[tuple[str, int | None], dict[str, Check]]  # by function and n, then by metric
+_Rows = dict[tuple[str, int | None], dict[Metric, Check]]  # by function and n, then by metric
 
 
 def tally_text(checks: Iterable[Check]) -> str:
@@ -22,9 +22,8 @@ def tally_text(checks: Iterable[Check]) -> str:
     parts = [f"{counts[verdict]} {words.get(verdict, verdict)}" for verdict in Verdict if counts[verdict]]
     exact = [check.runs for check in judged if check.verdict == Verdict.EXACT and check.runs]
     unsolved = sum(runs.solved == 0 for runs in exact)
-    return f"Of {len(judged)} distinct published counts: {listed(parts)}." + (
-        f" Behind {unsolved} of the exact ones, no run reached a minimum." * bool(unsolved)
-    )
+    text = f"Of {len(judged)} distinct published counts: {listed(parts)}."
+    return f"{text} Behind {unsolved} of the exact ones, no run reached a minimum." if unsolved else text
 
 
 def verdict_tables(title: str, checks: Sequence[Check]) -> list[Table]:
@@ -38,24 +37,27 @@ def verdict_tables(title: str, checks: Sequence[Check]) -> list[Table]:
 
 def _verdict_table(title: str, rows: _Rows) -> Table:
     shown = dict.fromkeys(metric for row in rows.values() for metric in row)
-    metrics, has_n = sorted(shown, key=lambda metric: metric == "cpu_seconds"), any(n for _, n in rows)
-    columns = [Column("Test function", numeric=False), *[Column("n")] * has_n]
+    metrics, has_n = sorted(shown, key=lambda metric: metric.depends_on_machine), any(n for _, n in rows)
+    columns = [Column("Test function", numeric=False)]
+    if has_n:
+        columns.append(Column("n"))
+    key_columns = len(columns)
     for metric in metrics:
-        columns += [Column("paper", SHORT_TITLES[metric]), Column("ours", SHORT_TITLES[metric])]
-        columns += [Column("verdict", SHORT_TITLES[metric], numeric=False)] * (metric != "cpu_seconds")
+        columns += [Column("paper", metric.short_title), Column("ours", metric.short_title)]
+        if not metric.depends_on_machine:
+            columns.append(Column("verdict", metric.short_title, numeric=False))
     body = []
     for (function, n), by_metric in rows.items():
-        cells, runs = (
-            [Cell(function), *[Cell(str(n or "sum"), n)] * has_n],
-            next(iter(by_metric.values())).runs,
-        )
+        cells = [Cell(function), Cell(str(n or "sum"), n)][:key_columns]
+        runs = next(iter(by_metric.values())).runs
         for metric in metrics:
             check = by_metric.get(metric)
             cells.append(Cell(check.number.text, check.number.value) if check else Cell("-"))
             cells.append(total_cell(runs, metric) if runs else Cell("n/a"))
-            cells += [_verdict_cell(check)] * (metric != "cpu_seconds")
+            if not metric.depends_on_machine:
+                cells.append(_verdict_cell(check))
         body.append([*cells, Cell(f"{runs.solved}/{len(runs.runs)}", runs.solved) if runs else Cell("n/a")])
-    return Table("verdicts", title, [*columns, Column("solved")], body, key_columns=1 + has_n)
+    return Table("verdicts", title, [*columns, Column("solved")], body, key_columns=key_columns)
 
 
 def _verdict_cell(check: Check | None) -> Cell:
@@ -71,26 +73,17 @@ def readings_table(judged: Iterable[tuple[Judge, Sequence[Check]]]) -> list[Tabl
     distinct = {check.number: (judge, check) for judge, checks in judged for check in checks if check.verdict}
     counts: dict[tuple[str, str], Counter[str]] = {}
     for number, (judge, check) in distinct.items():
-        for name, total in (
-            judge.under_readings(number, check.runs).items()
-            if check.runs and number.value is not None
-            else ()
-        ):
-            is_exact, was_exact = total == number.value, check.verdict == Verdict.EXACT
-            found = {
-                "counts": 1,
-                "exact": is_exact,
-                "gained": is_exact > was_exact,
-                "lost": is_exact < was_exact,
-            }
-            counts.setdefault((name, number.method), Counter()).update(found)
+        if not check.runs or number.value is None:
+            continue
+        for name, total in judge.under_readings(number, check.runs).items():
+            found = counts.setdefault((name, number.method), Counter())
+            found.update(["counts", "exact"] if total == number.value else ["counts"])
+            if (total == number.value) != (check.verdict == Verdict.EXACT):
+                found["gained" if total == number.value else "lost"] += 1
     titles = ("counts", "exact", "gained", "lost")
     columns = [Column("Reading", numeric=False), Column("Column", numeric=False), *map(Column, titles)]
-    rows = [
-        [*map(Cell, key), *(count_cell(int(found[title])) for title in titles)]
-        for key, found in counts.items()
-    ]
+    rows = [[*map(Cell, key), *(count_cell(found[t]) for t in titles)] for key, found in counts.items()]
     note = (
         "Gained and lost: exact counts, against the main reading. A reading that loses many explains little."
     )
-    return [Table("readings", "Other readings", columns, rows, [note], key_columns=2)] * bool(rows)
+    return [Table("readings", "Other readings", columns, rows, [note], key_columns=2)] if rows else []

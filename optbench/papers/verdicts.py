@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from optbench.analysis.comparison import Comparison, Tally
-from optbench.engine.metrics import FIRST_ITERATION
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.tally import Tally
+from optbench.engine.metrics import EVALUATIONS, ITERATIONS
+from optbench.engine.status import FIRST_ITERATION
 from optbench.papers.published import Number
 from optbench.study.study import Study
 
@@ -22,8 +24,8 @@ class Verdict(StrEnum):
 VERDICT_NOTE = (
     "Within rounding: inside our range, in brackets, under seeded variations of the arithmetic. Other "
     "reading: exact when the whole column is run under the reading named. Unexplained: none of these; the "
-    "factor is the paper's number over ours. Not comparable: a side has no number. CPU times come from other "
-    "hardware and are not judged."
+    "factor is the paper's number divided by ours. Not comparable: a side has no number. CPU times come "
+    "from other hardware and are not judged."
 )
 
 
@@ -45,7 +47,7 @@ class Judge:
 
     def __post_init__(self) -> None:
         self._evaluations = {
-            (n.function, n.n, n.method): n.value for n in self.numbers if n.metric == "evaluations"
+            (n.function, n.n, n.method): n.value for n in self.numbers if n.metric == EVALUATIONS
         }
         self._undefined = {(function, n): why for function, n, why in self.comparison.attrs["undefined"]}
         # Its stated constants fix the trials of a backtracking search; those of other searches are our own.
@@ -54,12 +56,10 @@ class Judge:
         }
 
     def check(self, number: Number) -> Check:
-        function, n = number.function, number.n
-        row = (
-            self.comparison.by_problem.get((function, n)) if n else self.comparison.by_function.get(function)
-        )
+        function, n, comparison = number.function, number.n, self.comparison
+        row = comparison.by_problem.get((function, n)) if n else comparison.by_function.get(function)
         runs = row[number.method] if row else None
-        if number.metric == "cpu_seconds":
+        if number.metric.depends_on_machine:
             return Check(number, runs, None)
         if runs:
             return Check(number, runs, *self._verdict(number, runs))
@@ -79,7 +79,7 @@ class Judge:
     def _verdict(self, number: Number, runs: Tally) -> tuple[Verdict, str]:
         printed, ours = number.value, runs.total(number.metric)
         if printed is None:
-            return Verdict.NOT_COMPARABLE, "both unsolved" * (not runs.is_solved)
+            return Verdict.NOT_COMPARABLE, "" if runs.is_solved else "both unsolved"
         if ours == printed:
             return Verdict.EXACT, ""
         if (ends := runs.rounding_range(number.metric)) and ends[0] <= printed <= ends[1]:
@@ -89,7 +89,7 @@ class Judge:
         if reason := self._why_impossible(number, runs):
             return Verdict.IMPOSSIBLE, reason
         if ours is not None:
-            return Verdict.UNEXPLAINED, _factor(printed, ours) + ", rounding not measured" * (not ends)
+            return Verdict.UNEXPLAINED, _factor(printed, ours) + ("" if ends else ", rounding not measured")
         if (used := runs.at_least(number.metric)) > printed:
             return Verdict.UNEXPLAINED, f"under {_factor(printed, used)}"
         return Verdict.NOT_COMPARABLE, "cut by our t_e" if runs.is_cut else runs.outcome
@@ -98,13 +98,14 @@ class Judge:
         printed = self._evaluations.get((number.function, number.n, number.method))
         if printed is None or number.method not in self._backtracking:
             return ""
-        # Of a skipped run only the least is known: under `papers` the start, a trial and the new point.
-        least = 3 if self.study.rules.protocol == "papers" else 1
+        # Of a skipped run only the least is known: with a late test the start, a trial and the new point.
+        least = 3 if self.study.rules.protocol.tests_late else 1
         firsts = (Tally([run]).rerun(FIRST_ITERATION) for run in runs.runs)
-        needed = sum((first and first.total("evaluations")) or least for first in firsts)
+        needed = sum((first and first.total(EVALUATIONS)) or least for first in firsts)
         # The iterations share the fault only if they leave room for nothing but first iterations.
-        is_concerned = number.metric == "evaluations" or (
-            number.metric == "iterations" and number.value == len(runs.runs)
+        is_concerned = number.metric == EVALUATIONS or (number.metric, number.value) == (
+            ITERATIONS,
+            len(runs.runs),
         )
         if is_concerned and printed < needed:
             return f"{printed:g} evaluations are printed, but the first iterations take at least {needed}"
@@ -115,10 +116,8 @@ def _factor(printed: float, ours: float) -> str:
     if not ours:
         return f"{printed:g} more"
     factor = printed / ours
-    return (
-        f"x{factor:.0f}"
-        if factor >= 100
-        else f"x{factor:.{4 if abs(factor - 1) < 0.01 else 3}g}"
-        if abs(factor - 1) >= 1e-3
-        else f"{printed - ours:+g}"
-    )
+    if abs(factor - 1) < 1e-3:
+        return f"{printed - ours:+g}"
+    if abs(factor - 1) < 0.01:
+        return f"x{factor:.4g}"
+    return f"x{factor:.0f}" if factor >= 100 else f"x{factor:.3g}"

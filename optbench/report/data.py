@@ -5,17 +5,18 @@ import gzip
 import json
 import math
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
-from optbench.analysis import levels, scores
-from optbench.analysis.comparison import Comparison, RunSummary
-from optbench.analysis.costs import SMALLEST_COST, metric_title
+from optbench.analysis import levels
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
-from optbench.engine.metrics import FINAL_TITLES, METRIC_TITLES
-from optbench.engine.status import CUT_BY_TIME, ENDINGS
+from optbench.engine.metrics import Metric
 from optbench.output.figures.palette import COLOURS
+from optbench.output.tables.cells import GAPS, WITHIN_ROUNDING, total_cell
 from optbench.results.experiment import Experiment
 
 
@@ -25,9 +26,19 @@ def _finite(value: float) -> float | None:
     return int(value) if value == int(value) and abs(value) < 1e15 else value
 
 
-def _run(run: RunSummary) -> list[Any]:
-    roundings = [[_run(rerun) for rerun in run.reruns.values()]] if run.reruns else []
-    return [run.status, int(run.solved), *map(_finite, (*run.metrics, run.f, run.grad_norm)), *roundings]
+def _cell(tally: Tally, metric: Metric) -> list[Any]:
+    """The text, the value, and the totals under other rounding."""
+    cell = total_cell(tally, metric)
+    if cell.value is None:
+        return [cell.text]
+    value = _finite(cell.value) if math.isfinite(cell.value) else json.dumps(cell.value)  # "Infinity"
+    roundings = [rounding.total(metric) for rounding in tally.roundings]
+    return [cell.text, value, roundings] if tally.rounding_range(metric) else [cell.text, value]
+
+
+def _run(tally: Tally, metrics: list[Metric]) -> list[Any]:
+    (run,) = tally.runs
+    return [run.status, int(run.solved), tally.outcome, *(_cell(tally, metric) for metric in metrics)]
 
 
 def _by_method(values: pd.DataFrame, comparison: Comparison) -> list[list[float | None] | None]:
@@ -47,7 +58,7 @@ def _levels(comparison: Comparison) -> dict[str, Any]:
     reached = levels.Levels(comparison)
     return {
         f"{tolerance:g}": {
-            metric: {
+            metric.name: {
                 "costs": _by_method(reached.costs(metric, tolerance), comparison),
                 "exactTo": _finite(reached.exact_to(metric, tolerance)),
             }
@@ -64,33 +75,29 @@ def _traces(experiment: Experiment, comparison: Comparison) -> str:
         [lines.get((method, *problem), {}).get("trace") for problem in comparison.by_problem]
         for method in comparison.methods
     ]
-    return base64.b64encode(
-        gzip.compress(json.dumps(traces, separators=(",", ":")).encode(), 3, mtime=0)
-    ).decode()
+    packed = gzip.compress(json.dumps(traces, separators=(",", ":")).encode(), 3, mtime=0)
+    return base64.b64encode(packed).decode()
 
 
-def embedded(experiment: Experiment, comparison: Comparison, metric: str) -> dict[str, Any]:
+def embedded(experiment: Experiment, comparison: Comparison, shown: Metric) -> dict[str, Any]:
     """`comparison` has the runs' history. Lists are by method, then by problem."""
     methods, functions = comparison.methods, {name: k for k, name in enumerate(comparison.dimensions)}
+    metrics, sums = comparison.metrics, comparison.by_function
     return {
-        "methods": [method + " (imported)" * (method in comparison.imported) for method in methods],
+        "methods": [
+            f"{method} (imported)" if method in comparison.imported else method for method in methods
+        ],
         "colours": COLOURS,
         "functions": list(functions),
         "problems": [[functions[function], n] for function, n in comparison.by_problem],
-        "metrics": [*([m, metric_title(comparison, m)] for m in METRIC_TITLES), *FINAL_TITLES.items()],
-        "costCount": len(METRIC_TITLES),
-        "metric": metric,
-        "smallest": SMALLEST_COST,
-        "cpuTie": [scores.CPU_NOISE, scores.CPU_RESOLUTION],
-        "endings": ENDINGS,
-        "cut": sorted(CUT_BY_TIME),
-        "runs": [[_run(row[method].runs[0]) for row in comparison.by_problem.values()] for method in methods],
-        "sums": {
-            f"{methods.index(method)} {functions[function]}": _run(
-                comparison.by_function[function][method].runs[0]
-            )
-            for method, function in comparison.sums
-        },
+        "metrics": [asdict(metric) | {"title": comparison.title_of(metric)} for metric in metrics],
+        "metric": shown.name,
+        "gaps": GAPS,
+        "withinRounding": WITHIN_ROUNDING,
+        "runs": [
+            [_run(row[method], metrics) for row in comparison.by_problem.values()] for method in methods
+        ],
+        "sums": {f"{methods.index(m)} {functions[f]}": _run(sums[f][m], metrics) for m, f in comparison.sums},
         "levels": _or_reason(lambda: _levels(comparison)),
         "digits": _or_reason(lambda: _by_method(levels.digits_gained(comparison), comparison)),
         "traces": _traces(experiment, comparison),

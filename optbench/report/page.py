@@ -17,21 +17,14 @@ def experiment_page(experiment: Experiment) -> str:
 
 def papers_page(reproductions: Sequence[Reproduction]) -> str:
     title = f"Reproduction of {', '.join(reproduction.paper.name for reproduction in reproductions)}"
-    return _page(
-        title,
-        reproductions,
-        [experiment for reproduction in reproductions for experiment in reproduction.experiments],
-    )
+    experiments = [experiment for reproduction in reproductions for experiment in reproduction.experiments]
+    return _page(title, reproductions, experiments)
 
 
 def _page(title: str, reproductions: Sequence[Reproduction], experiments: Sequence[Experiment]) -> str:
     loader = PackageLoader(__package__)
     environment = Environment(
-        loader=loader,
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.get_template("page.html").render(

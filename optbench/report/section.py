@@ -8,18 +8,21 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from optbench.analysis.comparison import Comparison, RunSummary, ends_differ, listed
-from optbench.analysis.ranking import usual_metric
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.ranking import ranking
+from optbench.analysis.tally import RunSummary, ends_differ
 from optbench.common.errors import InputError
-from optbench.engine.metrics import PAPER_METRICS
+from optbench.common.names import counted, listed
+from optbench.engine.metrics import Metric
 from optbench.engine.status import CUT_BY_TIME
 from optbench.output.setup_text import setup_text
-from optbench.output.tables.counts import counts_table
+from optbench.output.tables.layouts import build_tables, configured
 from optbench.output.tables.model import Table
-from optbench.output.tables.summaries import averages_table, ranking_table, wins_table
+from optbench.output.tables.ranking import ranking_sentence, ranking_table
 from optbench.report.data import embedded
 from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame, with_history
+from optbench.study.table_request import TableRequest, shared_by
 
 
 class Glyph(NamedTuple):
@@ -58,52 +61,51 @@ class Section:
 
     @property
     def answer(self) -> str:
-        overall, problems = self.comparison.overall, len(self.comparison.by_problem)
+        overall, problems = self.comparison.overall, counted(len(self.comparison.by_problem), "problem")
         most = max(tally.solved for tally in overall.values())
         leaders = [method for method, tally in overall.items() if tally.solved == most]
         if not most:
-            return f"No method solved any of the {problems} problems."
+            return f"No method solved any of the {problems}."
         if len(leaders) == len(overall):
-            opening = (
-                f"{'Every method' if len(leaders) > 1 else leaders[0]} solved {most} of {problems} problems."
-            )
+            opening = f"{'Every method' if len(leaders) > 1 else leaders[0]} solved {most} of {problems}."
         else:
-            opening = f"{listed(leaders)} solved the most problems: {most} of {problems}."
+            opening = (
+                f"{listed(leaders)} solved the most problems: {most} of {len(self.comparison.by_problem)}."
+            )
         if not self.ranking or len(self.ranking.rows) < 2:
             return opening
-        first, *others = self.ranking.rows
-        close = [row[0].text for row in others if row[-1].text == "within chance"]
-        doubt = f", but its lead over {listed(close)} is within chance" * bool(close)
-        return f"{opening} {first[0].text} ranks first{doubt}."
+        return f"{opening} {ranking_sentence(ranking(self.comparison, self._ranked_by))}"
+
+    @cached_property
+    def _ranked_by(self) -> Metric:
+        request = TableRequest(layout="ranking").completed(configured(self.comparison.frame))[0]
+        return self.comparison.metric(next(iter(request.metrics), None))
 
     @cached_property
     def ranking(self) -> Table | None:
         with suppress(InputError):  # then the cautions say that runs are missing
-            table = ranking_table(self.comparison)
-            return replace(
-                table, notes=[note for note in table.notes if note not in self.comparison.warnings]
-            )
+            table = ranking_table(self.comparison, self._ranked_by)
+            return replace(table, notes=[n for n in table.notes if n not in self.comparison.warnings])
         return None
 
     @cached_property
     def cautions(self) -> list[str]:
         comparison = self.comparison
-        cautions = [
-            f"{method}: {tally.outcome}." for method, tally in comparison.overall.items() if tally.outcome
-        ]
+        cautions = [f"{m}: {tally.outcome}." for m, tally in comparison.overall.items() if tally.outcome]
         if differing := sum(ends_differ(row.values()) for row in comparison.by_problem.values()):
-            cautions.append(f"On {differing} problems, solved runs ended at different values of f.")
+            cautions.append(
+                f"On {counted(differing, 'problem')}, solved runs ended at different values of f."
+            )
         return comparison.warnings + cautions
 
-    @property
-    def counts(self) -> list[Table]:
-        return [counts_table(self.comparison, [metric], by_dimension=False) for metric in PAPER_METRICS]
+    @cached_property
+    def _request(self) -> TableRequest:
+        """The config's, but of all methods, since the reader chooses among them."""
+        return replace(shared_by(configured(self.comparison.frame)), compare=(), layout="per-metric")
 
-    @property
-    def summaries(self) -> list[Table]:
-        comparison, rows = self.comparison, list(self.comparison.by_function.values())
-        builders = (averages_table, wins_table) if len(comparison.methods) > 1 else (averages_table,)
-        return [build(comparison, rows, PAPER_METRICS) for build in builders]
+    @cached_property
+    def tables(self) -> list[Table]:
+        return build_tables(self.comparison.frame, self._request)
 
     def glyphs(self, function: str, method: str) -> list[tuple[Glyph, str]]:
         """A sign and a description for each n, or for an imported sum."""
@@ -113,7 +115,8 @@ class Section:
 
     @property
     def data(self) -> dict[str, Any]:
-        return embedded(self.experiment, self.comparison, usual_metric(self.comparison))
+        shown = self.comparison.metric(next(iter(self._request.metrics), self._ranked_by))
+        return embedded(self.experiment, self.comparison, shown)
 
     @property
     def setup(self) -> str:
@@ -121,18 +124,11 @@ class Section:
 
     @property
     def config_text(self) -> str:
-        return yaml.safe_dump(
-            self.experiment.manifest.config,
-            sort_keys=False,
-            default_flow_style=None,
-            allow_unicode=True,
-            width=100,
-        )
+        config = self.experiment.manifest.config
+        return yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
 
     @property
     def command(self) -> str:
         manifest = self.experiment.manifest
-        return (
-            f"optbench run {shlex.quote(manifest.source or manifest.name + '.yaml')} --time-limit "
-            f"{manifest.time_limit:g}"
-        )
+        config = shlex.quote(manifest.source or f"{manifest.name}.yaml")
+        return f"optbench run {config} --time-limit {manifest.time_limit:g}"

@@ -18,7 +18,6 @@ from optbench.results.record import Record, is_record
 _log = logging.getLogger(__name__)
 RESULTS_ROOT = Path("results")
 RUNS, TRACES, POINTS = "runs.jsonl", "traces.jsonl", "points"
-Trace = list[tuple[float, float, float]]  # evaluations, f, gradient norm
 
 
 def point_file(folder: Path, key: str, n: int) -> Path:
@@ -57,26 +56,14 @@ class Experiment:
             for function, function_key in manifest.function_keys.items():
                 key = method_key + function_key
                 planned += history.series(method, function, key, dimensions[function], time_limit)
-        planned = [corrected(record, manifest.config.get("protocol")) for record in planned]
+        rules = manifest.setup.rules
+        planned = [corrected(record, rules) for record in planned]
         imported = {(r["method"], r["function"], r["n"]): r for r in self.stored if r.get("imported")}
         return [*planned, *imported.values()]
 
     @cached_property
-    def _stored_traces(self) -> dict[RunId, Record]:
+    def stored_traces(self) -> dict[RunId, Record]:
         return {(line["key"], line["n"]): line for line in read_journal(self.folder / TRACES, is_trace)}
-
-    @cached_property
-    def traces(self) -> dict[RunId, Trace]:
-        return {
-            run: [(float(k), float(f), float(norm)) for k, f, norm in line["trace"]]
-            for run, line in self._stored_traces.items()
-        }
-
-    @cached_property
-    def lows(self) -> dict[RunId, str]:
-        return {
-            run: line["lows"] for run, line in self._stored_traces.items() if type(line.get("lows")) is str
-        }
 
     @cached_property
     def trace_lines(self) -> dict[tuple[str, str, int], Record]:
@@ -84,13 +71,11 @@ class Experiment:
         return {
             (r["method"], r["function"], r["n"]): line
             for r in self.records
-            if r["iterations"] is not None and (line := self._stored_traces.get((r.get("key", ""), r["n"])))
+            if r["iterations"] is not None and (line := self.stored_traces.get((r.get("key", ""), r["n"])))
         }
 
     def has_methods(self, labels: Sequence[str]) -> bool:
-        missing = {label.casefold() for label in labels} - {
-            label.casefold() for label in self.manifest.method_keys
-        }
+        missing = set(map(str.casefold, labels)) - set(map(str.casefold, self.manifest.method_keys))
         return not missing or missing <= {r["method"].casefold() for r in self.stored if r.get("imported")}
 
 
@@ -109,12 +94,8 @@ def most_recent(methods: Sequence[str] = ()) -> Experiment:
     for experiment in experiments_in(RESULTS_ROOT):
         if experiment.has_methods(methods):
             return experiment
-        seen.append(
-            f"{experiment.folder} has "
-            f"{', '.join(list(experiment.manifest.method_keys)[:12]) or 'imported runs'}"
-        )
+        labels = list(experiment.manifest.method_keys)[:12]
+        seen.append(f"{experiment.folder} has {', '.join(labels) or 'imported runs'}")
     if not seen:
-        raise InputError(
-            "no experiment under ./results; start with `optbench run CONFIG`, or give --results DIR"
-        )
+        raise InputError("no experiment under ./results; start with `optbench run CONFIG`, or give --results")
     raise InputError(f"no experiment under ./results has {' and '.join(methods)}: {'; '.join(seen[:5])}")

@@ -1,15 +1,19 @@
 """An experiment as a DataFrame, a row per run."""
 
+import json
 import os
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import GRADIENT_WEIGHT, ROUNDING, cost
+from optbench.engine.metrics import cost
+from optbench.engine.status import ROUNDING
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.results.record import COUNTS, REALS, Record
+from optbench.results.setup import Setup
 from testfuncs.registry import CUTEST_FIXED
 
 _THROUGH_S2MPJ = {problem.name for problem in CUTEST_FIXED}
@@ -20,6 +24,24 @@ def cost_of(frame: pd.DataFrame, gradient_weight: float) -> pd.Series:
     return cost(counts["evaluations"], counts["gradient_evaluations"], gradient_weight)
 
 
+def setups_of(frame: pd.DataFrame) -> dict[Setup, list[str]]:
+    """Each with its methods. A frame has several after `pd.concat`; a user's own may have `attrs` alone."""
+    if "setup" not in frame:
+        return {Setup.of(frame.attrs): frame["method"].unique().tolist()}
+    own = frame[~frame["imported"].eq(True)] if "imported" in frame else frame
+    found: dict[Setup, list[str]] = {}
+    for text, methods in (frame if own.empty else own).groupby("setup", sort=False, dropna=False)["method"]:
+        found.setdefault(_parsed_setup(text), []).extend(methods.unique())
+    return found
+
+
+def _parsed_setup(text: object) -> Setup:
+    try:
+        return Setup.of(json.loads(text)) if isinstance(text, str) else Setup()
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"the column `setup` is optbench's, but holds {text!r:.60}; rename it") from None
+
+
 def with_gradient_weight(frame: pd.DataFrame, weight: float | None) -> pd.DataFrame:
     """The frame with another weight of a gradient in `cost`, if one is given."""
     if weight is None:
@@ -28,6 +50,9 @@ def with_gradient_weight(frame: pd.DataFrame, weight: float | None) -> pd.DataFr
         raise InputError(f"the gradient weight should be a finite number, 0 or more, not {weight}")
     weighted = frame.assign(cost=cost_of(frame, weight))
     weighted.attrs = frame.attrs | {"gradient_weight": weight}
+    if "setup" in frame:
+        texts = {t: replace(_parsed_setup(t), gradient_weight=weight).as_text() for t in set(frame["setup"])}
+        weighted["setup"] = frame["setup"].map(texts)
     return weighted
 
 
@@ -55,7 +80,8 @@ def with_history(frame: pd.DataFrame, experiment: Experiment | None = None) -> p
 
 
 def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
-    groups = manifest.groups
+    entries, setup = manifest.config.get("functions", ()), manifest.setup
+    groups = {entry["label"]: entry.get("group") for entry in entries}
 
     def column(key: str, default: object = None) -> list:
         return [record.get(key, default) for record in records]
@@ -69,7 +95,7 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
             "solved": np.array(column("solved"), dtype=bool),
             **{key: _counts(column(key)) for key in COUNTS},
             **{key: np.array([np.nan if v is None else float(v) for v in column(key)]) for key in REALS},
-            "group": [r.get("group") or groups.get(r["function"], r["function"]) for r in records],
+            "group": [r.get("group") or groups.get(r["function"]) or r["function"] for r in records],
             "summed": np.array(column("summed", False), dtype=bool),
             "imported": np.array(column("imported", False), dtype=bool),
             **{key: [str(text) for text in column(key, "")] for key in ("cpu", "message", "traceback")},
@@ -79,20 +105,13 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
         wanted = {f"{ROUNDING}{seed}" for seed in range(1, count + 1)}
         kept = [{k: v for k, v in reruns.items() if k in wanted} for reruns in column("reruns", {})]
         frame["reruns"] = pd.Series(kept, dtype=object)
-    weight = manifest.config.get("gradient_weight", GRADIENT_WEIGHT)
-    stated_costs = pd.Series(column("cost"), dtype=float)
-    frame.insert(list(frame).index("cpu_seconds"), "cost", stated_costs.fillna(cost_of(frame, weight)))
-    frame.attrs = {
-        "gradient_weight": weight,
-        "stop": manifest.config.get("stop", {}),
+    costs = pd.Series(column("cost"), dtype=float).fillna(cost_of(frame, setup.gradient_weight))
+    frame.insert(list(frame).index("cpu_seconds"), "cost", costs)
+    frame["setup"] = setup.as_text()
+    frame.attrs = setup.as_config() | {
         "name": manifest.name,
-        "protocol": manifest.config.get("protocol"),
-        "time_limit": manifest.config.get("time_limit"),
-        "interpreted": [
-            entry["label"]
-            for entry in manifest.config.get("functions", ())
-            if entry["function"] in _THROUGH_S2MPJ
-        ],
+        "tables": manifest.config.get("tables", []),
+        "interpreted": [entry["label"] for entry in entries if entry["function"] in _THROUGH_S2MPJ],
         "undefined": [tuple(entry) for entry in manifest.undefined],
     }
     return frame

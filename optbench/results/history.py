@@ -52,9 +52,8 @@ class History:
         for n in dimensions:
             record = None if was_cut else self.result((key, n), time_limit)
             if record is None:
-                record = new_record(
-                    method, function, n, Status.SKIPPED if was_cut else Status.PENDING, key=key
-                )
+                status = Status.SKIPPED if was_cut else Status.PENDING
+                record = new_record(method, function, n, status, key=key)
             elif record["method"] != method or record["function"] != function:
                 record = record | {"method": method, "function": function}
             yield record

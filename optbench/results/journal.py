@@ -32,7 +32,7 @@ def read_journal(path: Path, is_valid: Callable[[Any], bool]) -> list[Record]:
         elif line.strip() and (number < len(lines) or entry is not None):
             damaged.append(number)
     if damaged:
-        others = f"; so are {len(damaged) - 1} more" * (len(damaged) > 1)
+        others = f"; so are {len(damaged) - 1} more" if len(damaged) > 1 else ""
         _log.warning("%s:%d: this line is damaged and is left out%s", path, damaged[0], others)
     return entries
 
@@ -55,9 +55,8 @@ class Journal:
             with suppress(OSError):
                 self._file.truncate(size)
             fault = cannot_write(self._path, error)
-            raise type(fault)(
-                f"{fault}; the runs stored so far are kept, and the same command resumes"
-            ) from None
+            advice = "the runs stored so far are kept, and the same command resumes"
+            raise type(fault)(f"{fault}; {advice}") from None
 
     def close(self) -> None:
         with self._file, suppress(OSError):

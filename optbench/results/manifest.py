@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 from optbench.common import provenance
 from optbench.common.errors import InputError
 from optbench.common.textfile import read_text, write_whole
-from optbench.engine.metrics import ABBREVIATIONS
-from optbench.study.table_options import LAYOUTS, TableOptions
+from optbench.results.setup import Setup
+from optbench.study.table_request import LAYOUTS, requests_in
 from optbench.version import __version__
 
 if TYPE_CHECKING:
@@ -62,24 +62,8 @@ class Manifest:
         }
 
     @property
-    def groups(self) -> dict[str, str]:
-        """For each label that is one start of several, the label that they share."""
-        return {
-            entry["label"]: entry["group"] for entry in self.config.get("functions", []) if "group" in entry
-        }
-
-    @property
-    def tables(self) -> list[TableOptions]:
-        return [
-            TableOptions(
-                tuple(t["compare"]),
-                tuple(t["metrics"]),
-                t["layout"],
-                t["by_dimension"],
-                t.get("starts", "each"),
-            )
-            for t in self.config.get("tables", [])
-        ]
+    def setup(self) -> Setup:
+        return Setup.of(self.config)
 
     def write(self, folder: Path) -> None:
         fields = asdict(self) | {"format_version": FORMAT_VERSION}  # what follows it may be of this format
@@ -125,18 +109,12 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _require_consistency(manifest: Manifest) -> None:
-    texts = [
-        manifest.name,
-        *manifest.method_keys.values(),
-        *manifest.function_keys.values(),
-        *manifest.versions.values(),
-    ]
-    if (
-        not all(isinstance(text, str) for text in texts)
-        or manifest.dimensions.keys() != manifest.function_keys.keys()
-    ):
+    keys = [*manifest.method_keys.values(), *manifest.function_keys.values()]
+    are_texts = all(isinstance(text, str) for text in (manifest.name, *keys, *manifest.versions.values()))
+    if not are_texts or manifest.dimensions.keys() != manifest.function_keys.keys():
         raise ValueError("its names and keys do not fit its config")
     if manifest.config and not 0 < manifest.time_limit < math.inf:
         raise ValueError("its time limit is not a positive number")
-    if any(t.layout not in LAYOUTS or not ABBREVIATIONS.keys() >= set(t.metrics) for t in manifest.tables):
-        raise ValueError("it names an unknown table layout or metric")
+    if any(table.layout not in LAYOUTS for table in requests_in(manifest.config.get("tables", ()))):
+        raise ValueError("it names an unknown table layout")
+    Setup.of(manifest.config)  # it raises if a rule is damaged

@@ -3,17 +3,16 @@
 import numpy as np
 
 from optbench.common.errors import InputError
+from optbench.common.names import label_named
 from optbench.results.experiment import Experiment, point_file
 from testfuncs.kernels import Vector
-from testfuncs.naming import unknown
 
 
 def final_point(experiment: Experiment, method: str, function: str, n: int | None) -> Vector:
     records = experiment.records
     for field, wanted in (("method", method), ("function", function)):
-        if not (matching := [r for r in records if r[field].casefold() == wanted.casefold()]):
-            raise InputError(unknown(field, wanted, [record[field] for record in records]))
-        records = matching
+        label = label_named(wanted, [record[field] for record in records], field)
+        records = [record for record in records if record[field] == label]
     sizes = [record["n"] for record in records]
     if n not in sizes and not (n is None and len(sizes) == 1):
         raise InputError(f"{method} ran on {function} at n = {', '.join(map(str, sizes))}; give one of them")

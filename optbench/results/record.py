@@ -35,7 +35,7 @@ def _is_count(value: Any) -> bool:
 
 
 def _is_rerun(rerun: Any) -> bool:
-    size = 5 + (rerun[0] == Status.TIME_LIMIT)
+    size = 6 if rerun[0] == Status.TIME_LIMIT else 5
     return (
         len(rerun) == size
         and rerun[0] in _STORED_STATUSES

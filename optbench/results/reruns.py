@@ -10,7 +10,7 @@ from optbench.results.record import COUNTS, Record
 def as_rerun(result: Mapping[str, Any], time_limit: float) -> list[Any]:
     """The status, whether it was solved, the counts, and the t_e if that cut it."""
     ending = [str(result["status"]), result.get("solved", False), *(result.get(key) for key in COUNTS)]
-    return ending + [time_limit] * (result["status"] == Status.TIME_LIMIT)
+    return [*ending, time_limit] if result["status"] == Status.TIME_LIMIT else ending
 
 
 def is_final(rerun: list[Any], time_limit: float) -> bool:

@@ -4,11 +4,12 @@ import io
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from optbench.common.textfile import cannot_write, read_bytes, read_text, write_whole
-from optbench.results.experiment import POINTS, RUNS, TRACES, Trace, is_trace, point_file
+from optbench.results.experiment import POINTS, RUNS, TRACES, is_trace, point_file
 from optbench.results.journal import Journal, read_journal
 from optbench.results.lock import locked
 from optbench.results.manifest import MANIFEST, read_manifest
@@ -33,8 +34,8 @@ class Store:
             self._runs.append(*news)
             self._latest.update(((r["method"], r["function"], r["n"]), r) for r in news)
 
-    def add_trace(self, key: str, n: int, trace: Trace, lows: str | None) -> None:
-        samples = [[int(k), strict(float(f"{f:.9g}")), strict(float(f"{norm:.4g}"))] for k, f, norm in trace]
+    def add_trace(self, key: str, n: int, trace: list[Any], lows: str | None) -> None:
+        samples = [[int(k), _rounded(f, 9), _rounded(norm, 4)] for k, f, norm in trace]
         self._traces.append({"key": key, "n": n, "trace": samples} | ({"lows": lows} if lows else {}))
 
     def add_point(self, key: str, n: int, x: Vector) -> None:
@@ -43,6 +44,10 @@ class Store:
 
     def has_point(self, key: str, n: int) -> bool:
         return point_file(self._folder, key, n).is_file()
+
+
+def _rounded(value: float | str, digits: int) -> float | str:
+    return strict(float(f"{float(value):.{digits}g}"))
 
 
 def _set_aside(folder: Path, is_forced: Callable[[str], bool]) -> None:

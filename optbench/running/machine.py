@@ -33,8 +33,8 @@ def _control_groups(controller: str) -> Iterator[Path]:
     for line in _text(_PROC / "mountinfo").splitlines():
         _, _, _, root, mount_point, *_, system, _, options = map(_unescaped, line.split(" "))
         is_version_1 = system == "cgroup" and controller in options.split(",")
-        group = groups.get(controller) if is_version_1 else groups.get("") if system == "cgroup2" else None
-        if group and group.is_relative_to(root):
+        group = groups.get(controller if is_version_1 else "")
+        if (is_version_1 or system == "cgroup2") and group and group.is_relative_to(root):
             inner = group.relative_to(root)
             yield from (Path(mount_point, folder) for folder in (inner, *inner.parents))
 

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult, OptimizeWarning, approx_fprime
 
+from optbench.common import values
 from optbench.common.errors import InputError
+from optbench.common.names import label_named
 from optbench.engine.loop import solve
-from optbench.engine.rules import PROTOCOLS, Rules, Stop
+from optbench.engine.protocol import PROTOCOLS
+from optbench.engine.rules import STOP_KEYS, Rules
 from optbench.engine.run import Run
 from optbench.engine.solver import Solver
-from optbench.engine.status import Status
+from optbench.engine.status import Status, Stop
 from optbench.methods.base import Method
 from optbench.methods.catalog import UnknownParameterError, build_method, parameters_of
 from testfuncs.kernels import Vector, numpy_kernels
@@ -24,6 +27,8 @@ _CODES = {  # as SciPy's CG; else 2
     **dict.fromkeys((Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT), 1),
     Status.DIVERGED: 3,
 }
+_SYNONYMS = {"tol": "gtol", "maxiter": "max_iterations"}
+_LIMITS = ("time_limit", "max_iterations", "max_evaluations")
 _HALTED = "`callback` raised `StopIteration`."
 
 
@@ -97,19 +102,21 @@ class Minimizer:
 
 
 def _take_rules(options: dict[str, Any]) -> Rules:
-    names = {"tol": "gtol", "maxiter": "max_iterations"} | {
-        name: name for name in inspect.signature(Rules).parameters
-    }
-    given = {field: options.pop(name) for name, field in names.items() if name in options}
-    if given.get("protocol", "strict") not in PROTOCOLS:
-        raise InputError(f"protocol should be one of {', '.join(PROTOCOLS)}, not {given['protocol']!r}")
-    if (norm := given.get("norm")) is not None:
-        if norm not in (2, "inf", math.inf):
-            raise InputError(f"norm should be 2 or inf, not {norm!r}")
-        given["norm"] = 2 if norm == 2 else "inf"
-    return Rules.of(
-        **{field: value for field, value in given.items() if value is not None or field == "ftol"}
-    )
+    """They are checked as a config's are. SciPy's maxiter = 0 and an infinite limit are allowed too."""
+    protocol = options.pop("protocol", None) or "strict"
+    rules: dict[str, Any] = {}
+    for option in ("tol", "maxiter", "time_limit", *STOP_KEYS):
+        if option not in options:
+            continue
+        key, value = _SYNONYMS.get(option, option), options.pop(option)
+        if (key == "max_iterations" and value == 0) or (key in _LIMITS and value == math.inf):
+            rules[key] = value
+        elif value is not None or key == "ftol":
+            try:
+                rules[key] = STOP_KEYS[key]["parse"](value) if key in STOP_KEYS else values.seconds(value)
+            except ValueError as error:
+                raise InputError(f"{option} {error} (got {value!r})") from None
+    return Rules.of(label_named(str(protocol), PROTOCOLS, "protocol"), **rules)
 
 
 def _observer(callback: Callable[..., Any]) -> Callable[[Run], None]:

@@ -5,10 +5,10 @@ from typing import Any
 
 from optbench.common.errors import InputError, OptbenchError
 from optbench.engine.loop import Observer, Outcome
+from optbench.engine.rules import STOP_KEYS
 from optbench.running.machine import available_memory, runs_that_fit
 from optbench.running.tasks import RunTask
 from optbench.study.loading import load_study
-from optbench.study.schema import StopSection
 from optbench.study.study import Study
 
 
@@ -16,12 +16,11 @@ def single_task(
     method: str, function: str, n: int | str, settings: dict[str, Any], config: dict[str, Any]
 ) -> RunTask:
     """`settings` holds the method's parameters and stopping tolerances; `config`, other keys of a config."""
-    stop = {key: value for key, value in settings.items() if key in StopSection.model_fields}
+    stop = {key: value for key, value in settings.items() if key in STOP_KEYS}
     entry = {key: value for key, value in settings.items() if key not in stop} | {"method": method}
+    one_run = {"methods": [entry], "functions": [function], "dimensions": [n], "stop": stop}
     try:
-        study = load_study(
-            config | {"methods": [entry], "functions": [function], "dimensions": [n], "stop": stop}
-        )
+        study = load_study(config | one_run)
     except InputError as error:  # there is no config to name, or to give advice on
         raise InputError(str(error).removeprefix("config: ").partition("; give it `dimensions`")[0]) from None
     if len(study.functions) > 1:
@@ -57,11 +56,6 @@ def observe(task: RunTask, observer: Observer) -> Outcome:
     except Exception as error:
         sources = (task.method.plugin, task.method.search_plugin, task.function.plugin)
         plugins = {source.path for source in sources if source}
-        places = [
-            f"{frame.filename}:{frame.lineno}: "
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename in plugins
-        ]
-        raise OptbenchError(
-            f"{''.join(places[-1:])}the run raised {type(error).__name__}: {error}"
-        ) from error
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in plugins]
+        place = f"{frames[-1].filename}:{frames[-1].lineno}: " if frames else ""
+        raise OptbenchError(f"{place}the run raised {type(error).__name__}: {error}") from error

@@ -153,7 +153,8 @@ class _Worker:
         if code is None or code >= 0:
             return f"the worker process crashed with exit code {code}"
         name = signal.Signals(-code).name if -code in set(signal.Signals) else f"signal {-code}"
-        return f"the worker process crashed with {name}" + ", perhaps out of memory" * (name == "SIGKILL")
+        cause = f"the worker process crashed with {name}"
+        return f"{cause}, perhaps out of memory" if name == "SIGKILL" else cause
 
 
 def _error(message: str, traceback: str = "") -> Result:
@@ -161,11 +162,8 @@ def _error(message: str, traceback: str = "") -> Result:
 
 
 def _overstay(seconds: float) -> Result:
-    return {
-        "status": Status.TIME_LIMIT,
-        "cpu_seconds": round(seconds, 2),
-        "message": "ended from outside: it slept or did not return from a call",
-    }
+    message = "ended from outside: it slept or did not return from a call"
+    return {"status": Status.TIME_LIMIT, "cpu_seconds": round(seconds, 2), "message": message}
 
 
 class Supervisor:
@@ -184,10 +182,8 @@ class Supervisor:
             worker = self._idle.pop() if self._idle else _Worker()
             self._busy.add(worker)
         try:
-            return worker.call(task, memory_limit) | {
-                "cpu": provenance.cpu_name(),
-                "build": provenance.build(),
-            }
+            result = worker.call(task, memory_limit)
+            return result | {"cpu": provenance.cpu_name(), "build": provenance.build()}
         finally:
             with self._lock:
                 self._busy.remove(worker)

@@ -75,17 +75,13 @@ class RunTask:
         """Loads and compiles everything, and returns the call that does the run."""
         new_method, objective = _builder(self.method), _objective(self.function)
         load_ahead(new_method())
-        kernels = (
-            varied(objective.kernels, self.n, self.rounding_seed) if self.rounding_seed else objective.kernels
+        kernels, start = objective.kernels, self.function.start
+        if self.rounding_seed:
+            kernels = varied(kernels, self.n, self.rounding_seed)
+        # A new method each time, as it may keep state.
+        return lambda observer: solve(
+            new_method(), kernels, start.point(objective, self.n), self.rules, observer
         )
-
-        def run(observer: Observer | None) -> Outcome:
-            # A new method each time, as it may keep state.
-            return solve(
-                new_method(), kernels, self.function.start.point(objective, self.n), self.rules, observer
-            )
-
-        return run
 
     def prepare(self) -> Callable[[], Result]:
         run = self.solver()
@@ -93,11 +89,11 @@ class RunTask:
         def work() -> Result:
             if self.is_rerun:
                 return _counts(run(None))
-            outcome = _best_timed(run) if self.rules.protocol == "fair" else run(None)
-            point = (
-                {"x": base64.b64encode(outcome.point.x.astype("<f8").data).decode()} if self.keep_x else {}
-            )
-            return _as_result(outcome) | point
+            outcome = _best_timed(run) if self.rules.protocol.repeats_short_runs else run(None)
+            result = _as_result(outcome)
+            if self.keep_x:
+                result["x"] = base64.b64encode(outcome.point.x.astype("<f8").data).decode()
+            return result
 
         return work
 

@@ -12,8 +12,7 @@ import numpy as np
 
 from optbench.common import provenance
 from optbench.common.errors import InputError
-from optbench.engine.metrics import FIRST_ITERATION
-from optbench.engine.status import CUT_BY_TIME, Status
+from optbench.engine.status import CUT_BY_TIME, FIRST_ITERATION, Status
 from optbench.results.corrections import must_be_redone
 from optbench.results.experiment import Experiment
 from optbench.results.history import History
@@ -116,11 +115,7 @@ class _Update:
         to_do = total = 0
         for method, function in self._pairs:
             records = list(self._records(method, function))
-            missing = {
-                record["n"]
-                for record in records
-                if self._is_to_do(record) or self._missing_reruns(method, record)
-            }
+            missing = {r["n"] for r in records if self._is_to_do(r) or self._missing_reruns(method, r)}
             to_do, total = to_do + len(missing), total + len(records)
             if missing:
                 unfinished.append(self._series(method, function, missing))
@@ -133,9 +128,8 @@ class _Update:
 
     def _is_to_do(self, record: Record) -> bool:
         wants_point = self._study.keep_x and record["status"] not in CUT_BY_TIME
-        return record["status"] in _TO_DO or (
-            wants_point and not self._store.has_point(record["key"], record["n"])
-        )
+        lacks_point = wants_point and not self._store.has_point(record["key"], record["n"])
+        return record["status"] in _TO_DO or lacks_point
 
     def _missing_reruns(self, method: MethodChoice, record: Record) -> dict[str, Rerun]:
         if record["status"] in (*_TO_DO, Status.SKIPPED):
@@ -143,11 +137,8 @@ class _Update:
         wanted = self._study.reruns(method)
         if record["status"] == Status.TIME_LIMIT:  # the others would be cut too
             wanted = {name: rerun for name, rerun in wanted.items() if name == FIRST_ITERATION}
-        done = [
-            name
-            for name, kept in record.get("reruns", {}).items()
-            if is_final(kept, self._study.rules.time_limit)
-        ]
+        time_limit = self._study.rules.time_limit
+        done = [name for name, kept in record.get("reruns", {}).items() if is_final(kept, time_limit)]
         return {name: rerun for name, rerun in wanted.items() if name not in done}
 
     def _records(self, method: MethodChoice, function: FunctionChoice) -> Iterable[Record]:
@@ -161,8 +152,8 @@ class _Update:
                 found = offered.result(run, self._study.rules.time_limit)
                 if record["status"] == Status.PENDING and found and found["status"] != Status.ERROR:
                     self._history.add(found)
-                    if run in other.traces:
-                        self._store.add_trace(*run, other.traces[run], other.lows.get(run))
+                    if line := other.stored_traces.get(run):
+                        self._store.add_trace(*run, line["trace"], line.get("lows"))
                 elif found and (richer := with_reruns_of(record, found)) != record:
                     self._history.add(richer)
 

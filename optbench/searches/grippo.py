@@ -4,8 +4,9 @@ from itertools import islice
 
 from pydantic import Field
 
+from optbench.engine.meter import LONGEST_MEMORY
 from optbench.engine.parameters import Fraction
-from optbench.engine.run import LONGEST_MEMORY, Run
+from optbench.engine.run import Run
 from optbench.searches.armijo import Armijo
 
 

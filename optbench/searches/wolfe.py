@@ -87,12 +87,12 @@ class StrongWolfe(WeakWolfe):
         return abs(new_slope) <= -self.curvature * slope
 
     def search(self, run: Run, d: Vector, slope: float, first: float) -> float:
-        if run.follows_papers:
+        if run.protocol.has_fixed_counts:
             return search_by_parabolas(run, d, slope, first, self.sigma, self.curvature, self.max_trials)
         return super().search(run, d, slope, first)
 
     def _first_step_rule(self, run: Run, first: float | None) -> str:
-        return self.first_step if run.follows_papers else super()._first_step_rule(run, first)
+        return self.first_step if run.protocol.has_fixed_counts else super()._first_step_rule(run, first)
 
 
 def _tilted(trial: Trial, tilt: float) -> Trial:

@@ -1,6 +1,8 @@
 """Reads YAML into plain lists, dicts and strings, and remembers the line of each."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ import yaml
 
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE, read_text
-from optbench.study.values import as_list
+from optbench.common.values import as_list
 
 MOST_VALUES, MOST_CHARACTERS = 200_000, 10_000_000  # after aliases are expanded
 DEEPEST_NESTING = 20
@@ -38,6 +40,14 @@ class Document:
         line = f":{self.lines[place]}" if place in self.lines else ""
         return InputError(f"{self.origin}{line}: {cause}")
 
+    @contextmanager
+    def placing(self, place: Place) -> Iterator[None]:
+        """Gives its place to a fault that is raised within."""
+        try:
+            yield
+        except InputError as error:
+            raise self.fault(place, str(error)) from None
+
 
 def read_document(path: Path) -> Document:
     # Text pasted from a web page or a PDF brings spaces that only look like spaces.
@@ -64,7 +74,10 @@ def _check_events(text: str, path: Path) -> None:
     """Finds deep nesting before the composer, which recurses, meets it."""
     depth = 0
     for event in yaml.parse(text, _Loader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         where = f"{path}:{event.start_mark.line + 1 if event.start_mark else 1}"
         if depth > DEEPEST_NESTING:
             raise InputError(f"{where}: nested more than {DEEPEST_NESTING} levels deep")
@@ -77,12 +90,10 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
     for number, content in enumerate(text.split("\n")[:line], 1):
         if re.match(r" *\t", content) and number >= line - 1:
             return InputError(f"{path}:{number}: a tab is used for indentation; YAML needs spaces")
-    began = (
-        f" ({error.context} from line {error.context_mark.line + 1})"
-        if error.context and error.context_mark
-        else ""
-    )
-    return InputError(f"{path}:{line}: not valid YAML: {error.problem}{began}")
+    cause = f"not valid YAML: {error.problem}"
+    if error.context and error.context_mark:
+        cause += f" ({error.context} from line {error.context_mark.line + 1})"
+    return InputError(f"{path}:{line}: {cause}")
 
 
 class _Converter:

@@ -36,12 +36,7 @@ class Extensions:
                 if path.resolve() not in seen:
                     seen.add(path.resolve())
                     self._add(*open_plugin(path))
-            except (
-                InputError,
-                RuntimeError,
-                ValueError,
-                OSError,
-            ) as error:  # the last three: an impossible path
+            except (ValueError, RuntimeError, OSError) as error:  # a fault of the plugin or of its path
                 raise document.fault(("plugins", position), str(error)) from None
 
     def with_names_for_objects(self, config: dict[str, Any]) -> dict[str, Any]:

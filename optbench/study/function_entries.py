@@ -1,9 +1,10 @@
 """Turns the entries under `functions` into labelled functions with their dimensions."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import testfuncs
 from optbench.common.errors import InputError
@@ -22,79 +23,104 @@ from testfuncs.naming import normalized, unknown
 MOST_RUNS, MOST_START_VALUES = 2_000_000, 20_000_000
 
 
+class _Chosen(NamedTuple):
+    choice: FunctionChoice
+    place: Place
+    is_named: bool  # by its entry, and not as a member of a set
+    may_be_undefined: bool
+
+
 def choose_functions(
     document: Document, config: Config, extensions: Extensions, method_count: int
 ) -> tuple[FunctionChoice, ...]:
-    """An entry that names a function replaces what a set says of it, wherever that set stands."""
-
-    def members(name: str, place: Place) -> list[Objective]:
-        try:
-            return functions_named(name, extensions)
-        except InputError as error:
-            raise document.fault(place, str(error)) from None
-
-    def excluded(names: list[str], place: Place) -> set[Objective]:
-        distinct = {normalized(name): (k, name) for k, name in enumerate(names)}.values()
-        return {fn for k, name in distinct for fn in members(name, (*place, "exclude", k))}
-
-    left_out, runs, start_values = excluded(config.exclude, ()), 0, 0
-    chosen: dict[str, tuple[FunctionChoice, Place, bool]] = {}
-    sets_seen: set[str] = set()
+    chooser = _Chooser(document, config, extensions, method_count)
     for position, entry in enumerate(config.functions):
-        if (identity := repr(entry)) in sets_seen:
-            continue
-        place: Place = ("functions", position)
-        functions = [_typed(document, entry, place)] if entry.formula else members(entry.function, place)
-        unwanted = left_out | excluded(entry.exclude, place)
-        is_named = len(functions) == 1
-        if not is_named:
-            sets_seen.add(identity)
-            if entry.label:
-                raise document.fault(place, "a set cannot take a label")
-        wanted = [fn for fn in functions if fn not in unwanted]
-        if missing := [fn.why_unavailable for fn in wanted if fn.why_unavailable]:
-            raise document.fault(place, missing[0])
-        dimensions = config.dimensions if entry.dimensions is None else entry.dimensions
-        runs += method_count * len(wanted) * max(len(dimensions), 1) * _start_count(entry)
-        if runs > MOST_RUNS:
-            raise document.fault(place, f"{runs} runs or more, but the limit is {MOST_RUNS}")
-        start_values += len(wanted) * _start_count(entry) * len(entry.start or ())
-        if start_values > MOST_START_VALUES:
-            raise document.fault(place, f"the starts hold more than {MOST_START_VALUES} numbers in all")
-        is_nearest = config.undefined_dimensions == "nearest"
-        sizes = {fn: _sizes(fn, dimensions, is_nearest) for fn in wanted}
-        for choice in (c for fn in wanted for c in _choices(fn, entry, sizes[fn], extensions)):
-            earlier, _, was_named = chosen.get(choice.label.casefold(), (None, None, False))
-            overrides = earlier and is_named != was_named and earlier.name == choice.name
-            sets_overlap = earlier == choice and not is_named
-            if earlier and not overrides and not sets_overlap:
-                raise document.fault(
-                    place, f"duplicate function '{choice.label}'; exclude one, or give it a `label`"
-                )
-            if is_named or not earlier:
-                chosen[choice.label.casefold()] = (choice, place, is_named)
-
-    places_of_all = {
-        ("functions", k) for k, e in enumerate(config.functions) if normalized(e.function) == "all"
-    }
-    for choice, place, _ in chosen.values():
-        # `all` takes what it can of CUTEst, since no n suits every one of its problems.
-        is_optional = place in places_of_all and choice.name.startswith(PREFIX)
-        if choice.undefined and config.undefined_dimensions == "refuse" and not is_optional:
-            n, cause = next(iter(choice.undefined.items()))
-            advice = (
-                "give it `dimensions` of its own, exclude it, or set `undefined_dimensions: skip` or "
-                "`nearest`"
-            )
-            raise document.fault(place, f"{cause}, not n = {n}; {advice}")
-        pattern = choice.start.pattern
-        if pattern and choice.dimensions and len(pattern) > choice.dimensions[0]:
-            raise document.fault(
-                place, f"start has {len(pattern)} components, more than n = {choice.dimensions[0]}"
-            )
-    if not any(choice.dimensions for choice, _, _ in chosen.values()):
+        chooser.add(entry, ("functions", position))
+    for choice, place, _, may_be_undefined in chooser.chosen.values():
+        with document.placing(place):
+            _check_sizes(choice, may_be_undefined or config.undefined_dimensions != "refuse")
+    choices = tuple(chosen.choice for chosen in chooser.chosen.values())
+    if not any(choice.dimensions for choice in choices):
         raise document.fault(("functions",), "no function is left to run")
-    return tuple(choice for choice, _, _ in chosen.values())
+    return choices
+
+
+class _Chooser:
+    def __init__(self, document: Document, config: Config, extensions: Extensions, method_count: int) -> None:
+        self._document, self._config, self._extensions = document, config, extensions
+        self._method_count, self._runs, self._start_values = method_count, 0, 0
+        self._left_out = self._excluded(config.exclude, ())
+        self._sets_seen: set[str] = set()
+        self.chosen: dict[str, _Chosen] = {}  # by label, in lower case
+
+    def add(self, entry: FunctionEntry, place: Place) -> None:
+        if repr(entry) in self._sets_seen:
+            return
+        functions = self._members(entry, place)
+        is_named, is_all = len(functions) == 1, normalized(entry.function) == "all"
+        if not is_named:
+            self._sets_seen.add(repr(entry))
+        unwanted = self._left_out | self._excluded(entry.exclude, place)
+        wanted = [function for function in functions if function not in unwanted]
+        dimensions = self._config.dimensions if entry.dimensions is None else entry.dimensions
+        with self._document.placing(place):
+            self._charge(entry, len(wanted), len(dimensions))
+            for function in wanted:
+                if function.why_unavailable:
+                    raise InputError(function.why_unavailable)
+                sizes = _sizes(function, dimensions, self._config.undefined_dimensions == "nearest")
+                # `all` takes what it can of CUTEst, since no n suits every one of its problems.
+                may_be_undefined = is_all and function.name.startswith(PREFIX)
+                for choice in _choices(function, entry, sizes, self._extensions):
+                    self._keep(_Chosen(choice, place, is_named, may_be_undefined))
+
+    def _members(self, entry: FunctionEntry, place: Place) -> list[Objective]:
+        if entry.formula:
+            return [_typed(self._document, entry, place)]
+        with self._document.placing(place):
+            functions = functions_named(entry.function, self._extensions)
+            if len(functions) > 1 and entry.label:
+                raise InputError("a set cannot take a label")
+        return functions
+
+    def _excluded(self, names: list[str], place: Place) -> set[Objective]:
+        excluded: set[Objective] = set()
+        for position, name in {normalized(name): (k, name) for k, name in enumerate(names)}.values():
+            with self._document.placing((*place, "exclude", position)):
+                excluded.update(functions_named(name, self._extensions))
+        return excluded
+
+    def _charge(self, entry: FunctionEntry, functions: int, dimensions: int) -> None:
+        """Refuses an entry that is too large, before it is expanded."""
+        starts = functions * _start_count(entry)
+        self._runs += self._method_count * starts * max(dimensions, 1)
+        self._start_values += starts * len(entry.start or ())
+        if self._runs > MOST_RUNS:
+            raise InputError(f"{self._runs} runs or more, but the limit is {MOST_RUNS}")
+        if self._start_values > MOST_START_VALUES:
+            raise InputError(f"the starts hold more than {MOST_START_VALUES} numbers in all")
+
+    def _keep(self, new: _Chosen) -> None:
+        """An entry that names a function replaces what a set says of it, wherever that set stands."""
+        earlier = self.chosen.setdefault(label := new.choice.label.casefold(), new)
+        overrides = earlier.is_named != new.is_named and earlier.choice.name == new.choice.name
+        sets_overlap = earlier.choice == new.choice and not new.is_named
+        if earlier is not new and not overrides and not sets_overlap:
+            raise InputError(f"duplicate function '{new.choice.label}'; exclude one, or give it a `label`")
+        if new.is_named:
+            self.chosen[label] = new
+
+
+def _check_sizes(choice: FunctionChoice, may_be_undefined: bool) -> None:
+    if choice.undefined and not may_be_undefined:
+        n, cause = next(iter(choice.undefined.items()))
+        advice = (
+            "give it `dimensions` of its own, exclude it, or set `undefined_dimensions: skip` or `nearest`"
+        )
+        raise InputError(f"{cause}, not n = {n}; {advice}")
+    components = len(choice.start.pattern or ())
+    if choice.dimensions and components > choice.dimensions[0]:
+        raise InputError(f"start has {components} components, more than n = {choice.dimensions[0]}")
 
 
 def functions_named(name: str, extensions: Extensions) -> list[Objective]:
@@ -109,13 +135,11 @@ def functions_named(name: str, extensions: Extensions) -> list[Objective]:
 def _typed(document: Document, entry: FunctionEntry, place: Place) -> Objective:
     if is_reserved(entry.function):
         raise document.fault(place, f"the function name '{entry.function}' is taken; a formula needs its own")
-    try:
+    with document.placing((*place, "formula")):
         function = typed_function(entry.function, entry.formula or "")
-    except InputError as error:
-        raise document.fault((*place, "formula"), str(error)) from None
     if not entry.start:
         raise document.fault(
-            place, f"{entry.function} needs a `start`: a number, or a pattern such as [-1.2, 1]"
+            place, f"{function.name} needs a `start`: a number, or a pattern such as [-1.2, 1]"
         )
     return function
 
@@ -145,17 +169,16 @@ def _choices(
     # A label stands for the pattern, and so does a formula, which has no other start.
     shown_pattern = None if entry.label or entry.formula else pattern
     for scale, perturbation in product(entry.start_scale, perturbations):
-        start = Start(pattern, scale, perturbation)
+        label = (
+            name if entry.label and not has_several else Start(shown_pattern, scale, perturbation).label(name)
+        )
+        perturbed = astuple(perturbation) if perturbation else ()
         yield FunctionChoice(
-            label=name
-            if entry.label and not has_several
-            else replace(start, pattern=shown_pattern).label(name),
+            label=label,
             name=function.name,
             dimensions=tuple(n for n, fault in faults.items() if not fault),
-            key=digest(
-                function.name, definition, pattern, scale, *(astuple(perturbation) if perturbation else ())
-            ),
-            start=start,
+            key=digest(function.name, definition, pattern, scale, *perturbed),
+            start=Start(pattern, scale, perturbation),
             group=Start(shown_pattern).label(name) if has_several else entry.group,
             formula=entry.formula,
             plugin=plugin,

@@ -5,21 +5,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from optbench.common import shipped
+from optbench.common import shipped, values
 from optbench.common.errors import InputError
+from optbench.common.names import label_named
+from optbench.engine.metrics import metric_named
+from optbench.engine.protocol import PROTOCOLS
 from optbench.engine.rules import Rules
-from optbench.study import schema, values
+from optbench.study import schema
 from optbench.study.document import Document, read_document
 from optbench.study.extensions import Extensions
 from optbench.study.function_entries import choose_functions
 from optbench.study.method_entries import choose_methods
 from optbench.study.readings import choose_readings
 from optbench.study.study import Study
-from optbench.study.table_options import TableOptions
+from optbench.study.table_request import TableRequest
 from testfuncs.naming import normalized, unknown
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
-_USUAL_SECONDS, _GUARD_SECONDS = 10.0, 3600.0
 
 
 def load_study(config: ConfigSource, time_limit: float | str | None = None) -> Study:
@@ -56,25 +58,11 @@ def _resolve(
         name = config.name or schema.folder_name(path.stem if path else "experiment")
     except ValueError as error:
         raise document.fault((), f"set a `name`: the file's own {error}") from None
-    t_e = t_e or (_GUARD_SECONDS if config.protocol == "fair" else _USUAL_SECONDS)
-    rules = Rules.of(config.protocol, time_limit=t_e, **config.stop.model_dump(exclude_unset=True))
+    rules = Rules.of(config.protocol, time_limit=t_e or PROTOCOLS[config.protocol].time_limit, **config.stop)
     folder = path.parent if path else Path()
     extensions.add_files(document, config.plugins, folder)
     methods = choose_methods(document, config.methods, extensions, rules)
     functions = choose_functions(document, config, extensions, len(methods))
-    labels = {method.label.casefold(): method.label for method in methods}
-    tables = []
-    for position, entry in enumerate(config.tables):
-        if strangers := [label for label in entry.compare if label.casefold() not in labels]:
-            raise document.fault(
-                ("tables", position, "compare"), unknown("label", strangers[0], labels.values())
-            )
-        compare = tuple(labels[label.casefold()] for label in entry.compare)
-        tables.append(
-            TableOptions(compare, tuple(entry.metrics), entry.layout, entry.by_dimension, entry.starts)
-        )
-    if not tables and (not config.dimensions or config.undefined_dimensions == "nearest"):
-        tables.append(TableOptions(by_dimension=True))  # so that each row shows its true n
     return Study(
         name=name,
         source=_portable(path) if path else None,
@@ -82,19 +70,28 @@ def _resolve(
         rules=rules,
         methods=methods,
         functions=functions,
-        plugins=tuple(
-            Path(plugin).name if Path(plugin).is_absolute() else plugin for plugin in config.plugins
-        ),
+        plugins=tuple(Path(file).name if Path(file).is_absolute() else file for file in config.plugins),
         memory_limit=config.memory_limit and int(config.memory_limit),
         keep_x=config.keep_x,
         gradient_weight=config.gradient_weight,
-        tables=tuple(tables),
+        tables=_tables(document, config, [method.label for method in methods]),
         rounding=config.rounding,
-        published=tuple(
-            (folder / entry.file, entry.model_dump(exclude={"file"})) for entry in config.published
-        ),
+        published=tuple((folder / p.file, p.model_dump(exclude={"file"})) for p in config.published),
         readings=choose_readings(document, config.readings, methods, extensions, rules),
     )
+
+
+def _tables(document: Document, config: schema.Config, labels: list[str]) -> tuple[TableRequest, ...]:
+    if not config.tables and (not config.dimensions or config.undefined_dimensions == "nearest"):
+        return (TableRequest((), (), "combined", True, "each"),)  # so that each row shows its true n
+    tables = []
+    for position, entry in enumerate(config.tables):
+        with document.placing(("tables", position, "compare")):
+            compare = tuple(label_named(label, labels, "label") for label in entry.compare)
+        with document.placing(("tables", position, "metric")):
+            metrics = tuple(metric_named(part).name for name in entry.metrics for part in name.split("/"))
+        tables.append(TableRequest(compare, metrics, entry.layout, entry.by_dimension, entry.starts))
+    return tuple(tables)
 
 
 def _portable(path: Path) -> str:

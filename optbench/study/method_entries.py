@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from optbench.common.provenance import digest
+from optbench.common.values import number_or_text, plain_text
 from optbench.engine.parameters import Parameters
 from optbench.engine.rules import Rules
 from optbench.engine.solver import Solver
@@ -16,7 +17,6 @@ from optbench.study.document import Document, key_form
 from optbench.study.extensions import Extensions
 from optbench.study.plugins.loader import Source
 from optbench.study.study import MethodChoice
-from optbench.study.values import number_or_text, plain_text
 
 MOST_METHODS = 10_000
 
@@ -31,9 +31,7 @@ def choose_methods(
                 raise ValueError(f"more than {MOST_METHODS} methods once grids are expanded")
             for choice in expand(entry, extensions, rules):
                 if chosen.setdefault(choice.label.casefold(), choice) is not choice:
-                    raise ValueError(
-                        f"duplicate label '{choice.label}'; give each entry a `label` of its own"
-                    )
+                    raise ValueError(f"duplicate label '{choice.label}'; give each entry its own `label`")
         except ParameterError as error:
             raise document.fault(("methods", position, error.parameter or "method"), str(error)) from None
         except ValueError as error:
@@ -46,9 +44,7 @@ def _is_grid(value: Any) -> bool:
 
 
 def expand(entry: dict[str, Any], extensions: Extensions, rules: Rules) -> Iterator[MethodChoice]:
-    own = {
-        key_form(key): value for key, value in entry.items() if key_form(key) in ("method", "name", "label")
-    }
+    own = {key_form(key): entry[key] for key in entry if key_form(key) in ("method", "name", "label")}
     given = {key: value for key, value in entry.items() if key_form(key) not in own}
     name, label = own.get("method", own.get("name")), own.get("label")
     if not isinstance(name, str) or {"method", "name"} <= own.keys():
@@ -69,32 +65,19 @@ def expand(entry: dict[str, Any], extensions: Extensions, rules: Rules) -> Itera
             text = _labelled(kind.name, parameters, [*varied, *_changed(method)])
         else:
             text = _labelled(_checked_label(label), parameters, varied)
-        revision = _counts_revision(method, plugin, rules)
-        key = digest(
-            revision,
-            kind.name,
-            parameters,
-            plugin and plugin.digest,
-            _stopping(rules),
-            *([search.digest] if search else []),
-        )
+        parts = [_counts_revision(method, plugin, rules), kind.name, parameters, plugin and plugin.digest]
+        key = digest(*parts, rules.key, *([search.digest] if search else []))
         yield MethodChoice(text, kind.name, parameters, key, plugin, search)
 
 
 def _counts_revision(method: Solver, plugin: Source | None, rules: Rules) -> int:
     """Rises when the counts of this method, or of a line search that it uses, change."""
-    if rules.protocol == "papers":
+    if rules.protocol.has_fixed_counts:
         return 1
     searches = {type(method.line_search)} if isinstance(method, Method) else set()
     if plugin:  # it may call a search by itself
         searches.update(s for s in SEARCHES if plugin.mentions(s.__name__))
     return 1 + method.counts_revision + sum(search.counts_revision for search in searches)
-
-
-def _stopping(rules: Rules) -> list[Any]:
-    stopping = [rules.protocol, rules.gtol, rules.ftol, rules.max_iterations]
-    later = (rules.norm, rules.rtol, rules.max_evaluations)  # which the keys of format 1 lack
-    return stopping if later == (Rules.norm, Rules.rtol, Rules.max_evaluations) else [*stopping, later]
 
 
 def _with_numbers(value: Any) -> Any:

@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from optbench.common import values
+from optbench.common.names import label_named
 from optbench.engine.rules import Rules
-from optbench.study import values
 from optbench.study.document import Document, key_form
 from optbench.study.extensions import Extensions
 from optbench.study.method_entries import expand
-from optbench.study.schema import StopSection
+from optbench.study.schema import stop_of
 from optbench.study.study import MethodChoice, Reading
-from testfuncs.naming import unknown
 
 
 def choose_readings(
@@ -24,12 +24,10 @@ def choose_readings(
 ) -> tuple[Reading, ...]:
     readings = []
     for name, entry in entries.items():
+        settings = {key_form(key): value for key, value in entry.items()}
         try:
-            readings.append(
-                _reading(
-                    name, {key_form(key): value for key, value in entry.items()}, methods, extensions, rules
-                )
-            )
+            other_rules = replace(rules, **stop_of(settings.pop("stop", None) or {}))
+            readings.append(Reading(name, other_rules, _changed(settings, methods, extensions, other_rules)))
         except ValidationError as error:
             cause = error.errors()[0]["msg"].removeprefix("Value error, ")
             raise document.fault(("readings", name, "stop"), f"the stop of '{name}': {cause}") from None
@@ -38,18 +36,14 @@ def choose_readings(
     return tuple(readings)
 
 
-def _reading(
-    name: str, entry: dict[str, Any], methods: tuple[MethodChoice, ...], extensions: Extensions, rules: Rules
-) -> Reading:
-    rules = replace(
-        rules, **StopSection.model_validate(entry.pop("stop", None) or {}).model_dump(exclude_unset=True)
-    )
-    by_label, changed = {method.label.casefold(): method for method in methods}, {}
-    named = values.as_list(entry.pop("methods", entry.pop("method", None)))
+def _changed(
+    settings: dict[str, Any], methods: tuple[MethodChoice, ...], extensions: Extensions, rules: Rules
+) -> dict[str, MethodChoice]:
+    by_label, changed = {method.label: method for method in methods}, {}
+    named = values.as_list(settings.pop("methods", settings.pop("method", None)))
     for label in dict.fromkeys(map(str, named or by_label)):
-        if not (method := by_label.get(label.casefold())):
-            raise ValueError(unknown("label", label, [method.label for method in methods]))
-        grid = expand(method.parameters | entry | {"method": method.name}, extensions, rules)
+        method = by_label[label_named(label, by_label, "label")]
+        grid = expand(method.parameters | settings | {"method": method.name}, extensions, rules)
         first = next(grid)
         if next(grid, None):
             raise ValueError("a reading has one value for each parameter, not a list")
@@ -57,4 +51,4 @@ def _reading(
             changed[method.label] = first
     if not changed:
         raise ValueError("it changes nothing")
-    return Reading(name, rules, changed)
+    return changed

@@ -13,15 +13,17 @@ from pydantic import (
     ValidationError,
     ValidatorFunctionWrapHandler,
     WrapValidator,
+    create_model,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
 
-from optbench.engine.metrics import GRADIENT_WEIGHT, table_metrics
-from optbench.engine.rules import Norm, Protocol, Rules
-from optbench.study import values
+from optbench.common import values
+from optbench.engine.metrics import GRADIENT_WEIGHT
+from optbench.engine.protocol import PROTOCOLS
+from optbench.engine.rules import STOP_KEYS
 from optbench.study.document import Document, key_form
-from optbench.study.table_options import LAYOUTS
+from optbench.study.table_request import LAYOUTS
 from testfuncs.naming import unknown
 
 SWEEP = (1000, 2000, 3000, 5000, 7000, 8000, 10000, 15000, 20000, 30000)
@@ -31,9 +33,12 @@ _AsList = BeforeValidator(values.as_list)
 _AnyCase = BeforeValidator(lambda value: value.casefold() if isinstance(value, str) else value)
 Text = Annotated[str, BeforeValidator(values.plain_text)]
 Number = Annotated[float, BeforeValidator(values.number)]
-Tolerance = Annotated[float, Field(ge=0), BeforeValidator(values.number)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(values.whole_number)]
-_Size = Annotated[int, Field(ge=1, le=LARGEST_N), BeforeValidator(values.whole_number)]
+Count = Annotated[int, BeforeValidator(values.count)]
+_Whole = Annotated[int, Field(ge=0), BeforeValidator(values.whole_number)]
+_Path = Annotated[
+    str, BeforeValidator(lambda path: os.fspath(path) if isinstance(path, os.PathLike) else path)
+]
+_Size = Annotated[Count, Field(le=LARGEST_N)]
 _Sizes = Annotated[list[_Size], Field(min_length=1), _AsList]
 
 
@@ -49,9 +54,9 @@ Names = Annotated[list[Text], _AsList]
 
 def folder_name(name: str) -> str:
     if re.search(r'[/\\:*?"<>|]', name) or name.startswith(".") or len(name.encode()) > 200:
+        signs = '/ \\ : * ? " < > |'
         raise ValueError(
-            "names a folder under results/, so it cannot be very long, begin with a dot or hold / \\ : * "
-            '? " < > |'
+            f"names a folder under results/, so it cannot be very long, begin with a dot or hold {signs}"
         )
     if name.casefold().rstrip(".") == "reference":
         raise ValueError("is reserved for the shipped reference runs")
@@ -64,8 +69,10 @@ def _layout(name: str) -> str:
     return layout
 
 
-def _path_text(path: Any) -> Any:
-    return os.fspath(path) if isinstance(path, os.PathLike) else path
+def _protocol(name: str) -> str:
+    if name not in PROTOCOLS:
+        raise ValueError(f"should be one of {', '.join(PROTOCOLS)}")
+    return name
 
 
 def _key_fault(key: str, cause: str) -> PydanticCustomError:
@@ -92,35 +99,28 @@ class _Section(BaseModel):
         return {k: v for k, v in settled.items() if v is not None or k in cls.meaningful_when_empty}
 
 
-def _off_is_none(value: Any) -> Any:
-    return None if str(value).casefold() in ("off", "none", "no", "false") else value
+class _Stop(_Section):
+    """What is not given takes the protocol's default. An empty value switches a rule off."""
+
+    meaningful_when_empty = tuple(
+        key for key, rule in STOP_KEYS.items() if isinstance(rule["parse"], values.OrOff)
+    )
 
 
-def _norm(value: Any) -> Norm:
-    text = str(value).casefold().lstrip(".").removesuffix(".0")
-    if text in ("inf", "infinity", "max", "\u221e"):
-        return "inf"
-    if text in ("2", "euclidean"):
-        return 2
-    raise ValueError("should be 2 or inf")
+_STOP_FIELDS: Any = {
+    key: (Annotated[Any, AfterValidator(STOP_KEYS[key]["parse"])], None) for key in STOP_KEYS
+}
+StopSection = create_model("StopSection", __base__=_Stop, **_STOP_FIELDS)
 
 
-class StopSection(_Section):
-    """What is not given takes the protocol's default."""
-
-    meaningful_when_empty = ("ftol", "max_evaluations")
-    norm: Annotated[Norm, BeforeValidator(_norm)] = Rules.norm
-    gtol: Tolerance = Rules.gtol
-    rtol: Tolerance = Rules.rtol
-    ftol: Annotated[Tolerance | None, BeforeValidator(_off_is_none)] = Rules.ftol
-    max_iterations: Count = Rules.max_iterations
-    max_evaluations: Annotated[Count | None, BeforeValidator(_off_is_none)] = Rules.max_evaluations
+def stop_of(given: Any) -> dict[str, Any]:
+    return StopSection.model_validate(given).model_dump(exclude_unset=True)
 
 
 class Perturb(_Section):
     size: Annotated[Number, Field(gt=0)] = 0.1
     repeats: Annotated[Count, Field(le=10_000)] = 1
-    seed: Annotated[int, Field(ge=0), BeforeValidator(values.whole_number)] = 1
+    seed: _Whole = 1
     draw: Count | None = None  # one of the repeats alone
 
     @property
@@ -129,12 +129,7 @@ class Perturb(_Section):
 
 
 class FunctionEntry(_Section):
-    synonyms: ClassVar[dict[str, str]] = {
-        "set": "function",
-        "name": "function",
-        "x0": "start",
-        "n": "dimensions",
-    }
+    synonyms: ClassVar = {"set": "function", "name": "function", "x0": "start", "n": "dimensions"}
     function: Text
     label: Text | None = None
     dimensions: Dimensions | None = None
@@ -147,9 +142,9 @@ class FunctionEntry(_Section):
 
 
 class TableEntry(_Section):
-    synonyms: ClassVar[dict[str, str]] = {"metric": "metrics"}
+    synonyms: ClassVar = {"metric": "metrics"}
     compare: Names = []
-    metrics: Annotated[Names, AfterValidator(lambda names: list(table_metrics(names)))] = []
+    metrics: Names = []
     layout: Annotated[Text, AfterValidator(_layout)] = "combined"
     by_dimension: bool = False
     starts: Annotated[Literal["each", "mean"], _AnyCase] = "each"
@@ -158,8 +153,8 @@ class TableEntry(_Section):
 class PublishedEntry(_Section):
     """The keys after `file` are the options of `optbench import`."""
 
-    synonyms: ClassVar[dict[str, str]] = {"method": "methods", "metric": "metrics", "sheet": "sheets"}
-    file: Annotated[str, BeforeValidator(_path_text)]
+    synonyms: ClassVar = {"method": "methods", "metric": "metrics", "sheet": "sheets"}
+    file: _Path
     methods: Names = []
     metrics: Names = []
     n: _Size | None = None
@@ -176,26 +171,24 @@ def _entry(key: str) -> BeforeValidator:
 
 
 class Config(_Section):
-    synonyms: ClassVar[dict[str, str]] = {"t_e": "time_limit"}
+    synonyms: ClassVar = {"t_e": "time_limit"}
     methods: Annotated[list[Annotated[dict[str, Any], _entry("method")]], Field(min_length=1), _AsList]
     functions: Annotated[list[Annotated[FunctionEntry, _entry("function")]], Field(min_length=1), _AsList]
     name: Annotated[Text, AfterValidator(folder_name)] | None = None
     description: str = ""
-    protocol: Annotated[Protocol, _AnyCase] = "strict"
+    protocol: Annotated[str, _AnyCase, AfterValidator(_protocol)] = "strict"
     exclude: Names = []
     dimensions: Dimensions = list(SWEEP)
     undefined_dimensions: Annotated[Literal["refuse", "skip", "nearest"], _AnyCase] = "refuse"
     time_limit: Annotated[float, BeforeValidator(values.seconds)] | None = None
     memory_limit: Annotated[ByteSize, Field(ge=400_000_000)] | None = None
-    stop: StopSection = StopSection()
-    plugins: Annotated[list[Annotated[str, BeforeValidator(_path_text)]], _AsList] = []
-    rounding: Annotated[int, Field(ge=0, le=MOST_ROUNDINGS), BeforeValidator(values.whole_number)] | None = (
-        None
-    )
+    stop: Annotated[dict[str, Any], BeforeValidator(stop_of)] = {}
+    plugins: Annotated[list[_Path], _AsList] = []
+    rounding: Annotated[_Whole, Field(le=MOST_ROUNDINGS)] | None = None
     published: Annotated[list[Annotated[PublishedEntry, _entry("file")]], _AsList] = []
     readings: Annotated[dict[Text, dict[str, Any]], Field(max_length=20)] = {}
     keep_x: bool = False
-    gradient_weight: Tolerance = GRADIENT_WEIGHT
+    gradient_weight: Annotated[float, BeforeValidator(values.tolerance)] = GRADIENT_WEIGHT
     tables: Annotated[list[TableEntry], _AsList] = []
 
 

@@ -37,7 +37,7 @@ class Start:
         parts = []
         if self.pattern:
             shown = ",".join(f"{self.scale * value:g}" for value in self.pattern[:4])
-            parts.append(f"x0={shown}" + ",..." * (len(self.pattern) > 4))
+            parts.append(f"x0={shown},..." if len(self.pattern) > 4 else f"x0={shown}")
         elif self.scale != 1:
             parts.append(f"{self.scale:g} x0")
         if self.perturbation:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import FIRST_ITERATION, ROUNDING
 from optbench.engine.rules import Rules
+from optbench.engine.status import FIRST_ITERATION, ROUNDING
 from optbench.methods.catalog import built_in_names
 from optbench.study.plugins.loader import Source
 from optbench.study.sets import member_names
 from optbench.study.starts import Start
-from optbench.study.table_options import TableOptions
+from optbench.study.table_request import TableRequest
 from testfuncs.naming import normalized, unknown
 
 
@@ -39,11 +39,8 @@ class FunctionChoice:
     undefined: dict[int, str] = field(default_factory=dict)  # dimensions left out, and why
 
     def as_config(self) -> dict[str, Any]:
-        entry = {
-            "function": self.name,
-            "label": self.label,
-            "dimensions": sorted([*self.dimensions, *self.undefined]),
-        }
+        dimensions = sorted([*self.dimensions, *self.undefined])
+        entry = {"function": self.name, "label": self.label, "dimensions": dimensions}
         optional = {"group": self.group, "formula": self.formula}
         return entry | self.start.as_config() | {key: value for key, value in optional.items() if value}
 
@@ -75,7 +72,7 @@ class Study:
     memory_limit: int | None
     keep_x: bool
     gradient_weight: float
-    tables: tuple[TableOptions, ...]
+    tables: tuple[TableRequest, ...]
     rounding: int | None = None
     published: tuple[tuple[Path, dict[str, Any]], ...] = ()  # each file, with the options of its import
     readings: tuple[Reading, ...] = ()
@@ -98,16 +95,13 @@ class Study:
 
     def as_config(self) -> dict[str, Any]:
         """A config that gives this study again, with every default written out."""
-        rules = self.rules
         return {
             "name": self.name,
             "description": self.description,
-            "protocol": rules.protocol,
-            "time_limit": rules.time_limit,
+            "protocol": self.rules.protocol.name,
+            "time_limit": self.rules.time_limit,
             "memory_limit": self.memory_limit,
-            "stop": {
-                key: value for key, value in asdict(rules).items() if key not in ("protocol", "time_limit")
-            },
+            "stop": self.rules.stop,
             "plugins": list(self.plugins),
             "methods": [{"method": m.name, "label": m.label, **m.parameters} for m in self.methods],
             "functions": [function.as_config() for function in self.functions],

@@ -55,8 +55,8 @@ def test_more_sizes_of_the_same_functions_are_no_more_evidence():
 
 
 def test_the_table_tells_a_lead_from_chance():
-    assert " clearly\n" in optbench.table(noisy(2)[1], layout="ranking")
-    assert " within chance\n" in optbench.table(noisy(1)[1], layout="ranking")
+    assert "  significant\n" in optbench.table(noisy(2)[1], layout="ranking")
+    assert " not significant\n" in optbench.table(noisy(1)[1], layout="ranking")
 
 
 def test_neither_failure_nor_absence_blanks_it():

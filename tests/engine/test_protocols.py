@@ -5,7 +5,7 @@ import pytest
 
 import optbench
 import testfuncs
-from optbench.engine.rules import PROTOCOLS
+from optbench.engine.protocol import PROTOCOLS
 from optbench.engine.trace import MOST_SAMPLES
 from optbench.methods.catalog import BUILT_IN
 from optbench.methods.conjugate import PolakRibierePlus

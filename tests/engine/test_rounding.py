@@ -48,7 +48,7 @@ def test_the_spread_is_no_wider_than_that_of_real_arithmetic(
     fn = testfuncs.get(function)
     totals = {
         sum(
-            getattr(solve(method(name), varied(fn.kernels, n, seed), fn.x0(n), Rules("papers")), metric)
+            getattr(solve(method(name), varied(fn.kernels, n, seed), fn.x0(n), Rules.of("papers")), metric)
             for n in SWEEP
         )
         for seed in range(1, 7)

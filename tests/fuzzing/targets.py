@@ -16,7 +16,7 @@ from optbench.results.manifest import Manifest, read_manifest
 from optbench.results.record import encode, is_record
 from optbench.running.machine import runs_that_fit
 from optbench.study.loading import load_study
-from optbench.study.table_options import TableOptions
+from optbench.study.table_request import TableRequest
 from testfuncs.parsing import FormulaError, parse
 from testfuncs.printing import as_text
 from tests.support import DATA
@@ -207,7 +207,7 @@ class Tables:
             return False
         assert records and all(is_record(json.loads(encode(record))) for record in records)
         with suppress(optbench.InputError):
-            render(build_tables(frame_of(records[:50], Manifest("case")), TableOptions()))
+            render(build_tables(frame_of(records[:50], Manifest("case")), TableRequest()))
         return True
 
 

@@ -10,7 +10,7 @@ from optbench.study.schema import SWEEP
 from tests.support import method, run_on
 
 PRINTED = {
-    (number.method, number.function, number.metric): number.value
+    (number.method, number.function, number.metric.name): number.value
     for name in ("tadss-vs-sm", "adss-vs-sm")
     for number in published_numbers(load_study(name))
 }
@@ -90,4 +90,4 @@ def test_sm_does_not_solve_an_unbounded_function():
 def test_the_shipped_cells_give_the_papers_own_averages(config, name, averages):
     numbers = [n for n in published_numbers(load_study(config)) if n.method == name and n.value is not None]
     for metric, average in zip(("iterations", "cpu_seconds", "evaluations"), averages, strict=True):
-        assert fmean(n.value for n in numbers if n.metric == metric) == pytest.approx(average, abs=0.01)
+        assert fmean(n.value for n in numbers if n.metric.name == metric) == pytest.approx(average, abs=0.01)

@@ -3,10 +3,12 @@ from pathlib import Path
 
 import pytest
 
+from optbench import load
 from optbench.analysis.comparison import Comparison
 from optbench.common import shipped
-from optbench.output.tables.files import configured_tables
+from optbench.engine.metrics import ITERATIONS
 from optbench.output.tables.formats import render
+from optbench.output.tables.layouts import tables_for
 from optbench.papers import claims
 from optbench.papers.catalog import PAPERS
 from optbench.papers.reproduction import reproductions_in
@@ -15,6 +17,7 @@ from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.running.tasks import RunTask
 from optbench.study.loading import load_study
+from optbench.study.table_request import TableRequest
 from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_lines
 
 
@@ -34,8 +37,8 @@ def test_a_margin_far_from_the_stated_one_does_not_hold(ours, stated, verdict):
 
 def test_a_claim_that_rests_on_overflow_holds_one_way_only():
     comparison = Comparison(frame_of(("A", "F", 1, "diverged", 1), ("B", "F", 1, "converged", 50)))
-    wins = claims.wins(comparison, "A", "B", "iterations", 1, "1 of 1")
-    ratio = claims.ratio(list(comparison.by_function.values()), "B", "A", "iterations", 40)
+    wins = claims.wins(comparison, "A", "B", ITERATIONS, 1, "1 of 1")
+    ratio = claims.ratio(list(comparison.by_function.values()), "B", "A", ITERATIONS, 40)
     assert (wins.as_papers_count.judgement, wins.solved_only.judgement) == (
         "holds on unsolved runs",
         "does not hold",
@@ -49,7 +52,7 @@ def test_the_shipped_verdicts():
     assert not any(
         "not measured" in check.reason for paper in (tadss, factors, aitken) for check in paper.checks
     )
-    verdicts = {(c.number.method, c.number.function, c.number.metric): c for c in tadss.checks}
+    verdicts = {(c.number.method, c.number.function, c.number.metric.name): c for c in tadss.checks}
     assert verdicts["SM", "QUARTC", "iterations"].reason == "max norm"
     assert verdicts["SM", "Extended Three Exponential Terms", "evaluations"].verdict == "unexplained"
     impossible = {key[:2] for key, check in verdicts.items() if check.verdict == "impossible as stated"}
@@ -66,7 +69,9 @@ def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
         reference.manifest.function_keys,
     )
     assert not {"pending", "error"} & {record["status"] for record in reference.records}
-    assert render(configured_tables(reference)) == (reference.folder / "tables.txt").read_text("utf-8")
+    assert render(tables_for(load(reference.folder), TableRequest())) == (
+        reference.folder / "tables.txt"
+    ).read_text("utf-8")
 
     methods, functions = (
         {choice.label: choice for choice in choices} for choices in (study.methods, study.functions)

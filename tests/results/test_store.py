@@ -76,7 +76,7 @@ def test_format_1_opens_whole():
     }
     assert runs.set_index(["method", "function", "n"]).loc[("ADSS", "Diagonal 7", 100), "iterations"] == 221
     assert runs["imported"].sum() == 2
-    assert len(Experiment.open(STORED).traces) == 17
+    assert len(Experiment.open(STORED).stored_traces) == 17
     assert "Extended Wood needs n divisible by 4" in cli("table", "--results", STORED).stdout
     cli("report", "--results", STORED, "-o", "report.html")
 

@@ -62,14 +62,18 @@ def functions(*entries, **config):
 
 def test_a_clean_config():
     study = study_of(CLEAN)
-    assert (study.rules.protocol, study.rules.gtol, study.rules.time_limit) == ("papers", 1e-6, 7200)
+    assert (study.rules.protocol.name, study.rules.gtol, study.rules.time_limit) == ("papers", 1e-6, 7200)
     assert [method.label for method in study.methods] == ["SM", "TADSS(safeguard,sigma=0.001)"]
     assert study.functions[0].dimensions == (100, 10000)
 
 
 def test_defaults():
     study = study_of("methods: SM\nfunctions: POWER")
-    assert (study.name, study.rules.protocol, study.functions[0].dimensions) == ("study", "strict", SWEEP)
+    assert (study.name, study.rules.protocol.name, study.functions[0].dimensions) == (
+        "study",
+        "strict",
+        SWEEP,
+    )
 
 
 @pytest.mark.parametrize(("old", "new"), RESPELLINGS)

@@ -1,6 +1,7 @@
 """What all figures share: styles that differ in greyscale, legends and files."""
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,12 +14,13 @@ from matplotlib.lines import Line2D
 from optbench.common.errors import InputError
 from optbench.common.textfile import write_whole
 from optbench.output.figures.palette import COLOURS
-from optbench.study.table_options import AXES, IMAGE_FORMATS, STYLES
+from optbench.study.table_request import AXES, IMAGE_FORMATS, STYLES
 from testfuncs.naming import unknown
 
 # With the colours, three lengths that share no factor, so that no two methods get the same look.
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^vD<>phd*"
+_LEGEND: Any = {"frameon": False, "framealpha": 1, "fontsize": 9, "handlelength": 3}
 
 
 class Look(NamedTuple):
@@ -56,18 +58,9 @@ def style(position: int, look: Look = USUAL, **changes: Any) -> dict[str, Any]:
 
 def figure_with_legend(width: float, height: float, labels: Sequence[str], look: Look) -> Figure:
     columns = max(1, min(len(labels), int(width / (0.7 + 0.07 * max(map(len, labels))))))
-    figure = Figure(figsize=(width, height + 0.2 * -(-len(labels) // columns)), layout="constrained")
+    figure = Figure(figsize=(width, height + 0.2 * math.ceil(len(labels) / columns)), layout="constrained")
     handles = [Line2D([], [], **style(position, look)) for position in range(len(labels))]
-    legend = figure.legend(
-        handles,
-        labels,
-        loc="outside lower center",
-        ncols=columns,
-        frameon=False,
-        framealpha=1,
-        fontsize=9,
-        handlelength=3,
-    )
+    legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, **_LEGEND)
     for text in legend.get_texts():
         text.set_parse_math(False)  # a $ in a label is a dollar sign
     return figure
@@ -75,11 +68,7 @@ def figure_with_legend(width: float, height: float, labels: Sequence[str], look:
 
 def image(figure: Figure, format: str) -> bytes:
     output = io.BytesIO()
-    settings: Any = {
-        "pdf.fonttype": 42,
-        "ps.fonttype": 42,
-        "svg.hashsalt": "optbench",
-    }
+    settings: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "optbench"}
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(format)
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

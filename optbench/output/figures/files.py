@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from optbench.analysis.comparison import Comparison
 from optbench.common.errors import InputError
-from optbench.engine.metrics import metric_named
 from optbench.output.figures import drawing, run_plots
 from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame
@@ -22,13 +21,13 @@ def write_plots(
     kind: str | None = None,
     function: str | None = None,
     n: int | None = None,
-    metric: str = "evaluations",
+    metric: str | None = None,
     compare: Sequence[str] = (),
     format: str | None = None,
     look: drawing.Look = drawing.USUAL,
 ) -> list[Path]:
     """`output` is a file for one figure (convergence, unless `kind` is "cost"), or a folder for all."""
-    comparison, metric = Comparison(as_frame(experiment), compare), metric_named(metric)
+    comparison = Comparison(as_frame(experiment), compare)
     label = function and run_plots.function_label(comparison, function)
     file = output if output and output.suffix and not output.is_dir() else None
     if file:
@@ -43,13 +42,14 @@ def write_plots(
                     run_plots.convergence_figure, by_n[size], comparison.methods, title, look
                 )
         if not drawings and (kind or file or n):
-            wanted = (label or "any run") + f" at n = {n}" * bool(n)
+            wanted = (label or "any run") + (f" at n = {n}" if n else "")
             raise InputError(
                 f"{experiment.folder} has no trace of {wanted}; imported and reference runs have none"
             )
     if kind == "cost" or not (kind or file):
-        drawings[f"cost-{metric}-{label or 'mean'}"] = partial(
-            run_plots.cost_figure, comparison, metric, label, look
+        paid = comparison.metric(metric)
+        drawings[f"cost-{paid.name}-{label or 'mean'}"] = partial(
+            run_plots.cost_figure, comparison, paid, label, look
         )
     if file and len(drawings) > 1:
         raise InputError(
@@ -58,7 +58,8 @@ def write_plots(
     written: list[Path] = []
     for name, draw in drawings.items():
         stem = re.sub(r"[^a-z0-9]+", "-", name.casefold()).strip("-")[:100]
-        stem += f"-{len(written)}" * any(path.stem == stem for path in written)
+        if any(path.stem == stem for path in written):
+            stem += f"-{len(written)}"
         written.append(file or (output or experiment.folder / "plots") / f"{stem}.{format or 'pdf'}")
         drawing.save(draw(), written[-1])
     return written

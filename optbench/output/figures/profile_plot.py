@@ -1,13 +1,15 @@
 """A profile as a figure or a file."""
 
+import math
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import NullLocator
 
 from optbench.common.textfile import write_whole
 from optbench.output.figures import drawing
@@ -19,9 +21,7 @@ _MARKERS_PER_CURVE = 5
 
 def profile_figure(profile: pd.DataFrame, look: Look = drawing.USUAL) -> Figure:
     attrs = profile.attrs
-    figure = (
-        _log_ratio_figure(profile, look) if attrs["kind"] == "log-ratio" else _shares_figure(profile, look)
-    )
+    figure = (_log_ratio_figure if attrs["kind"] == "log-ratio" else _shares_figure)(profile, look)
     if attrs["caveats"]:
         caveats = textwrap.fill(" ".join(attrs["caveats"]), 85)
         figure.suptitle(caveats, x=0.02, ha="left", fontsize=7, parse_math=False)
@@ -29,22 +29,20 @@ def profile_figure(profile: pd.DataFrame, look: Look = drawing.USUAL) -> Figure:
 
 
 def _shares_figure(profile: pd.DataFrame, look: Look) -> Figure:
-    attrs, labels = (
-        profile.attrs,
-        [m + " (imported)" * (m in profile.attrs["imported"]) for m in profile.columns],
-    )
+    attrs = profile.attrs
+    labels = [f"{method} (imported)" if method in attrs["imported"] else method for method in profile.columns]
     share = f"Share of {attrs['problems']} problems"
     if attrs["kind"] == "data":
         tolerances = profile.index.unique("tolerance")
         columns = min(len(tolerances), 2)
-        rows = -(-len(tolerances) // columns)
+        rows = math.ceil(len(tolerances) / columns)
         figure = drawing.figure_with_legend(3.9 + 1.3 * columns, 1.2 + 2.2 * rows, labels, look)
         for k, tolerance in enumerate(tolerances):
             axes, part = figure.add_subplot(rows, columns, k + 1), profile.loc[tolerance]
             last = attrs["ends"].get(tolerance, max(10, part.index[-1] ** 1.05))
             _draw_steps(axes, part, look, 1, last, 10 if look.is_log() else None)
             axes.set_title(f"Tolerance {tolerance:g}", fontsize=10)
-            axes.set(xlabel=attrs["title"], ylabel=share * (k % columns == 0))
+            axes.set(xlabel=attrs["title"], ylabel=share if k % columns == 0 else "")
         return figure
     figure = drawing.figure_with_legend(5.2, 3.6, labels, look)
     axes = figure.subplots()
@@ -79,21 +77,13 @@ def _draw_steps(
         # Markers are staggered, so that curves that coincide can still be told apart.
         along = (np.arange(_MARKERS_PER_CURVE) + (position + 0.5) / len(profile.columns)) / _MARKERS_PER_CURVE
         marked = last**along if base else first + (last - first) * along
-        found = (
-            np.searchsorted(places, marked) if is_falling else np.searchsorted(places, marked, "right") - 1
-        )
-        axes.plot(
-            marked, shares[found.clip(0, len(shares) - 1)], **drawing.style(position, look, linestyle="")
-        )
+        found = places.searchsorted(marked) if is_falling else places.searchsorted(marked, "right") - 1
+        axes.plot(marked, shares.take(found, mode="clip"), **drawing.style(position, look, linestyle=""))
     if base:
         axes.set_xscale("log", base=base)
         axes.xaxis.set_minor_locator(NullLocator())
     if base == 2:
-        axes.xaxis.set_major_formatter(
-            FuncFormatter(
-                lambda ratio, _: f"{ratio:.0f}" if ratio < 2000 else f"$2^{{{np.log2(ratio):.0f}}}$"
-            )
-        )
+        axes.xaxis.set_major_formatter(lambda x, _: f"{x:.0f}" if x < 2000 else f"$2^{{{np.log2(x):.0f}}}$")
     axes.set(xlim=(first, last), ylim=(-0.02, 1.02))
     axes.grid(color="0.9")
 
@@ -111,31 +101,22 @@ def _log_ratio_figure(ratios: pd.DataFrame, look: Look) -> Figure:
         axes.stairs(np.where(failed, values.clip(-height, height), 0), edges, hatch="///", color="0.35")
     axes.axhline(0, color="black", linewidth=0.8)
     # Each text stands in a corner that the rising bars leave empty.
-    texts = {
-        (0.02, 0.97, "left", "top"): f"Above: {second} is cheaper on {(values > 0).sum()}",
-        (0.98, 0.03, "right", "bottom"): f"Below: {first} is cheaper on {(values < 0).sum()}",
+    corner: Any = {
+        "transform": axes.transAxes,
+        "fontsize": 9,
+        "parse_math": False,
+        "backgroundcolor": "white",
     }
-    for (x, y, across, upright), text in texts.items():
-        axes.text(
-            x,
-            y,
-            text,
-            ha=across,
-            va=upright,
-            transform=axes.transAxes,
-            fontsize=9,
-            parse_math=False,
-            backgroundcolor="white",
-        )
-    neither = len(ratios) - len(values)
-    remarks = ["hatched: the other failed"] * bool(failed.any()) + [f"both failed on {neither} more"] * bool(
-        neither
+    axes.text(0.02, 0.97, f"Above: {second} is better on {(values > 0).sum()}", va="top", **corner)
+    axes.text(
+        0.98, 0.03, f"Below: {first} is better on {(values < 0).sum()}", ha="right", va="bottom", **corner
     )
-    axes.set(
-        xlim=(0, max(len(values), 1)),
-        ylim=(-height, height),
-        xlabel="; ".join(["Problems, sorted", *remarks]),
-    )
+    remarks = ["Problems, sorted"]
+    if failed.any():
+        remarks.append("hatched: the other failed")
+    if neither := len(ratios) - len(values):
+        remarks.append(f"both failed on {neither} more")
+    axes.set(xlim=(0, max(len(values), 1)), ylim=(-height, height), xlabel="; ".join(remarks))
     axes.set_ylabel(f"{ratios.attrs['title']}\n$\\log_2$ of the ratio")
     return figure
 

@@ -1,6 +1,7 @@
 """Convergence curves, and cost against n."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,14 +10,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from optbench.analysis.comparison import Comparison
 from optbench.common.errors import InputError
-from optbench.engine.metrics import METRIC_TITLES
+from optbench.engine.metrics import Metric
 from optbench.output.figures import drawing
-from optbench.results.experiment import Experiment, Trace
+from optbench.results.experiment import Experiment
 from testfuncs.kernels import Vector
 from testfuncs.naming import normalized, unknown
 from testfuncs.registry import find
 
-Curves = dict[str, tuple[Trace, str]]  # by method: the trace, and how the run ended
+Curves = dict[str, tuple[Vector, str]]  # by method: rows of evaluations, f and |g|, and how the run ended
 
 
 def function_label(comparison: Comparison, name: str) -> str:
@@ -32,13 +33,10 @@ def traced_runs(experiment: Experiment, methods: Sequence[str]) -> dict[str, dic
     """By function and n."""
     found: dict[str, dict[int, Curves]] = {}
     for record in experiment.records:
-        trace = experiment.traces.get((record.get("key", ""), record["n"]))
-        if trace and record["method"] in methods and record["iterations"] is not None:
+        method, function, n = run = record["method"], record["function"], record["n"]
+        if method in methods and (line := experiment.trace_lines.get(run)):
             ending = "solved" if record["solved"] else record["status"].replace("_", " ")
-            found.setdefault(record["function"], {}).setdefault(record["n"], {})[record["method"]] = (
-                trace,
-                ending,
-            )
+            found.setdefault(function, {}).setdefault(n, {})[method] = np.array(line["trace"], float), ending
     return found
 
 
@@ -52,7 +50,7 @@ def convergence_figure(curves: Curves, methods: Sequence[str], title: str, look:
     figure = drawing.figure_with_legend(8.5, 3.4, labels, look)
     figure.suptitle(title, parse_math=False, fontsize=11)
     f_axes, norm_axes = figure.subplots(1, 2, sharex=True)
-    samples = {methods.index(method): np.array(trace) for method, (trace, _) in curves.items()}
+    samples = {methods.index(method): trace for method, (trace, _) in curves.items()}
     _draw_magnitudes(f_axes, {k: (s[:, 0], s[:, 1]) for k, s in samples.items()}, look)
     _draw_magnitudes(norm_axes, {k: (s[:, 0], s[:, 2]) for k, s in samples.items()}, look)
     f_axes.set(ylabel="f", xscale=look.axis or "log", xlabel="Function evaluations")
@@ -76,16 +74,8 @@ def _draw_magnitudes(axes: Axes, curves: dict[int, tuple[Vector, Vector]], look:
         axes.plot(x[finite], height(y[finite]), markevery=[-1] if finite.any() else None, **style)
         if not finite[-1]:  # the run overflowed: a cross on the frame
             edge = 0 if y[-1] < 0 else 1
-            axes.plot(
-                x[-1],
-                edge,
-                "x",
-                color=style["color"],
-                markersize=8,
-                markeredgewidth=2,
-                clip_on=False,
-                transform=axes.get_xaxis_transform(),
-            )
+            cross: Any = {"color": style["color"], "markersize": 8, "markeredgewidth": 2, "clip_on": False}
+            axes.plot(x[-1], edge, "x", transform=axes.get_xaxis_transform(), **cross)
 
     # Beside a curve that climbs 300 decades, the others would look flat; let it leave the frame.
     if bounded := [height(y) for _, y in curves.values() if np.isfinite(y).all()]:
@@ -99,14 +89,14 @@ def _draw_magnitudes(axes: Axes, curves: dict[int, tuple[Vector, Vector]], look:
             return "0"
         if level != round(level):
             return f"{np.sign(level) * (10 ** abs(level) - 1) if is_signed else 10**level:.4g}"
-        return f"${'-' * (is_signed and bool(level < 0))}10^{{{abs(level) if is_signed else level:.0f}}}$"
+        return f"$-10^{{{-level:.0f}}}$" if is_signed and level < 0 else f"$10^{{{level:.0f}}}$"
 
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(tick))
     axes.grid(color="0.9")
 
 
-def cost_figure(comparison: Comparison, metric: str, function: str | None, look: drawing.Look) -> Figure:
+def cost_figure(comparison: Comparison, metric: Metric, function: str | None, look: drawing.Look) -> Figure:
     """For one function, or the geometric mean over the functions that a method solved at every n."""
     methods = comparison.methods
     curves = [
@@ -120,12 +110,8 @@ def cost_figure(comparison: Comparison, metric: str, function: str | None, look:
     )
     for position, (_, points) in enumerate(curves):
         style = drawing.style(position, look)
-        axes.plot(
-            [n for n, _, _ in points],
-            [cost for _, cost, _ in points],
-            markevery=[solved for _, _, solved in points],
-            **style,
-        )
+        marked = [solved for _, _, solved in points]
+        axes.plot([n for n, _, _ in points], [cost for _, cost, _ in points], markevery=marked, **style)
         if unsolved := [(n, cost) for n, cost, solved in points if not solved]:
             axes.plot(*zip(*unsolved, strict=True), "x", color=style["color"])
     if any(points for _, points in curves):
@@ -137,7 +123,7 @@ def cost_figure(comparison: Comparison, metric: str, function: str | None, look:
     else:
         axes.text(0.5, 0.5, "no run has a cost to show", ha="center", transform=axes.transAxes)
     has_crosses = any(not solved for _, points in curves for _, _, solved in points)
-    axes.set(xlabel="n" + " (a cross: not solved)" * has_crosses, ylabel=METRIC_TITLES[metric])
+    axes.set(xlabel="n (a cross: not solved)" if has_crosses else "n", ylabel=metric.title)
     axes.grid(color="0.9")
     return figure
 
@@ -145,14 +131,12 @@ def cost_figure(comparison: Comparison, metric: str, function: str | None, look:
 _Costs = tuple[str, list[tuple[int, float, bool]]]  # the legend's text; n, cost and whether solved
 
 
-def _function_costs(comparison: Comparison, method: str, metric: str, function: str) -> _Costs:
+def _function_costs(comparison: Comparison, method: str, metric: Metric, function: str) -> _Costs:
     tallies = {n: comparison.by_problem[function, n][method] for n in comparison.dimensions[function]}
-    return method, [
-        (n, cost, tally.is_solved) for n, tally in tallies.items() if (cost := tally.total(metric))
-    ]
+    return method, [(n, cost, t.is_solved) for n, t in tallies.items() if (cost := t.total(metric) or 0) > 0]
 
 
-def _mean_costs(comparison: Comparison, method: str, metric: str) -> _Costs:
+def _mean_costs(comparison: Comparison, method: str, metric: Metric) -> _Costs:
     solved = [function for function, row in comparison.by_function.items() if row[method].is_solved]
     logs: dict[int, list[float]] = {}
     for function in solved:

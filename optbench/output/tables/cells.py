@@ -1,61 +1,49 @@
 """A method's runs as cells: a number, or the reason why there is none."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from optbench.analysis import scores
-from optbench.analysis.comparison import Row, Tally
-from optbench.engine.metrics import FINAL_TITLES
-from optbench.engine.status import Status
+from optbench.analysis.tally import Row, RunSummary, Tally
+from optbench.engine.metrics import Metric
+from optbench.engine.status import CUT_BY_TIME, Status
 from optbench.output.tables.model import Cell
 
 CUT = ">t_e"
+GAPS = (CUT, "incomplete", "nan", "error", "F", "-")  # a cell of several runs shows the first that one has
 WITHIN_ROUNDING = "this lead is within rounding"
-_FORMS = {"cpu_seconds": f".{scores.CPU_DECIMALS}f", "f": ".6g", "grad_norm": ".1e"}
 
 
-def _number_text(value: float, metric: str) -> str:
-    return f"{value:{_FORMS[metric]}}" if metric in _FORMS else f"{value:.2f}".rstrip("0").rstrip(".")
+def _gap(run: RunSummary, metric: Metric) -> str:
+    if run.status in CUT_BY_TIME:
+        return CUT
+    if run.status == Status.PENDING:
+        return "incomplete"
+    if run.solved:
+        return "-"
+    if run.status == Status.DIVERGED and metric.combine != "sum":
+        return "nan"
+    return "error" if run.status == Status.ERROR else "F"
 
 
-def total_cell(tally: Tally, metric: str, best: bool = False) -> Cell:
-    total = tally.total(metric)
-    if total is not None:
-        text = _number_text(total, metric)
-        if spread := tally.spread(metric):
-            text += f" [{', '.join(_number_text(end, metric) for end in spread)}]"
-    elif tally.is_cut:
-        text = CUT
-    elif tally.is_unfinished:
-        text = "incomplete"
-    elif tally.is_solved:
-        text = "-"
-    elif metric in FINAL_TITLES and Status.DIVERGED in tally.unsolved:
-        text = str(math.nan)
+def total_cell(tally: Tally, metric: Metric, best: bool = False) -> Cell:
+    if (total := tally.total(metric)) is None:
+        gaps = (_gap(run, metric) for run in tally.runs if Tally([run]).total(metric) is None)
+        text = min(gaps, key=GAPS.index)
+    elif spread := tally.spread(metric):
+        text = f"{metric.text(total)} [{metric.text(spread[0])}, {metric.text(spread[1])}]"
     else:
-        text = "error" if Status.ERROR in tally.unsolved else "F"
+        text = metric.text(total)
     return Cell(text, total, tally.outcome, best)
 
 
-def _best(row: Row, metric: str) -> list[str]:
-    totals = {
-        m: total for m, tally in row.items() if tally.is_solved and (total := tally.total(metric)) is not None
-    }
-    if not totals:
-        return []
-    if metric not in FINAL_TITLES:
-        return scores.cheapest(row, list(totals), metric, solved_only=True) or []
-    least = _number_text(min(totals.values()), metric)
-    return [method for method, total in totals.items() if _number_text(total, metric) == least]
-
-
-def metric_cells(row: Row, metrics: Sequence[str]) -> list[Cell]:
+def metric_cells(row: Row, metrics: Sequence[Metric]) -> list[Cell]:
     """Each metric over the methods."""
     cells = []
     for metric in metrics:
-        best, solved = _best(row, metric), [method for method, tally in row.items() if tally.is_solved]
-        is_doubtful = metric not in FINAL_TITLES and scores.is_within_rounding(row, best, solved, metric)
+        solved = [m for m, tally in row.items() if tally.is_solved and tally.total(metric) is not None]
+        best = scores.winners(row, solved, metric, solved_only=True) or []
+        is_doubtful = scores.is_within_rounding(row, best, solved, metric)
         for method, tally in row.items():
             cell = total_cell(tally, metric, method in best)
             cells.append(replace(cell, footnote=WITHIN_ROUNDING) if cell.best and is_doubtful else cell)
@@ -67,10 +55,5 @@ def joined(parts: Sequence[Cell]) -> Cell:
     first = parts[0]
     if all(part.value is None and part.text == first.text for part in parts):
         return first
-    return Cell(
-        "/".join(part.text for part in parts),
-        first.value,
-        max(part.footnote for part in parts),
-        any(part.best for part in parts),
-        parts=tuple(parts),
-    )
+    text, footnote = "/".join(part.text for part in parts), max(part.footnote for part in parts)
+    return Cell(text, first.value, footnote, any(part.best for part in parts), tuple(parts))

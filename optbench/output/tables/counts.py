@@ -5,19 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 
 from optbench.analysis import scores
-from optbench.analysis.comparison import Comparison, Row, Tally, ends_differ
-from optbench.engine.metrics import ABBREVIATIONS, FINAL_TITLES, METRIC_TITLES
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.tally import Row, Tally, ends_differ
+from optbench.engine.metrics import EVALUATIONS, ITERATIONS, Metric
 from optbench.output.tables.cells import joined, metric_cells, total_cell
 from optbench.output.tables.model import BOLD_NOTE, Cell, Column, Shown, Table, count_cell
 from optbench.results.record import NO_N
 
-_TITLES = METRIC_TITLES | FINAL_TITLES
-_MEANINGS = {
-    "iterations": "iterations",
-    "evaluations": "function evaluations",
-    "gradient_evaluations": "gradient evaluations",
-    "cpu_seconds": "seconds",
-}
 _OTHER_MINIMA = "solved runs ended at different values of f"
 _FUNCTION, _N = Column("Test function", numeric=False, csv_title="function"), Column("n")
 
@@ -34,8 +28,13 @@ def _outcome_cells(row: Row, comparison: Comparison) -> list[Cell]:
     cells = []
     for tally in row.values():
         cells += [count_cell(tally.solved), count_cell(len(tally.runs)), Cell(tally.outcome)]
-    remarks = [f"In this row, {_OTHER_MINIMA}."] * ends_differ(row.values()) + comparison.warnings
-    return [*cells, Cell("", comparison.attrs.get("time_limit")), Cell(" ".join(remarks))]
+    remarks = [f"In this row, {_OTHER_MINIMA}."] if ends_differ(row.values()) else []
+    rules = comparison.setup.rules
+    return [
+        *cells,
+        Cell("", rules.time_limit if rules else None),
+        Cell(" ".join(remarks + comparison.warnings)),
+    ]
 
 
 def _n_cell(n: int) -> Cell:
@@ -43,7 +42,7 @@ def _n_cell(n: int) -> Cell:
 
 
 def _function_cell(function: str, row: Row) -> Cell:
-    return Cell(function, footnote=_OTHER_MINIMA * ends_differ(row.values()))
+    return Cell(function, footnote=_OTHER_MINIMA if ends_differ(row.values()) else "")
 
 
 def _problem_rows(
@@ -71,28 +70,27 @@ def _spread_notes(rows: Iterable[Row]) -> list[str]:
     return notes
 
 
-def _end_cell(tally: Tally, metric: str, end: str) -> Cell:
+def _end_cell(tally: Tally, metric: Metric, end: str) -> Cell:
     spread = tally.spread(metric)
-    return Cell("", spread[end == "greatest"] if spread else None)
-
-
-def _joined_note(metrics: Sequence[str]) -> str:
-    return "".join(f"{ABBREVIATIONS[m]}: {_MEANINGS[m]}. " for m in metrics if m in _MEANINGS) + BOLD_NOTE
+    return Cell("", (min if end == "least" else max)(spread) if spread else None)
 
 
 def counts_table(
-    comparison: Comparison, metrics: Sequence[str], by_dimension: bool, is_joined: bool = False
+    comparison: Comparison, metrics: Sequence[Metric], by_dimension: bool, is_joined: bool = False
 ) -> Table:
     """If `is_joined`, a page has one cell for each method."""
-    methods, heading = comparison.methods, "/".join(ABBREVIATIONS[metric] for metric in metrics)
+    methods, heading = comparison.methods, "/".join(metric.abbreviation for metric in metrics)
     notes = _spread_notes((comparison.by_problem if by_dimension else comparison.by_function).values())
     spreads = list(product(metrics, methods, ("least", "greatest"))) if notes else []
-    notes += [_joined_note(metrics)] * is_joined + comparison.notes_for(metrics)
+    if is_joined:
+        meanings = [f"{m.abbreviation}: {m.title}. " for m in metrics if m.abbreviation != m.title]
+        notes.append("".join(meanings) + BOLD_NOTE)
+    notes += comparison.notes(metrics)
     shown: Shown = "csv" if is_joined else "always"
     columns = [
         *(Column(method, heading, shown="page") for method in methods if is_joined),
-        *(Column(m, _TITLES[metric], True, shown, f"{m} {metric}") for metric in metrics for m in methods),
-        *(Column(f"{method} {metric} {end}", shown="csv") for metric, method, end in spreads),
+        *(Column(m, metric.title, True, shown, f"{m} {metric.name}") for metric in metrics for m in methods),
+        *(Column(f"{method} {metric.name} {end}", shown="csv") for metric, method, end in spreads),
         *_outcome_columns(methods),
     ]
 
@@ -102,20 +100,16 @@ def counts_table(
         ends = [_end_cell(row[method], metric, end) for metric, method, end in spreads]
         return together + each + ends + _outcome_cells(row, comparison)
 
-    title = f"{_TITLES[metrics[0]]} of " * (len(metrics) == 1) + comparison.title
+    title = f"{metrics[0].title} of {comparison.title}" if len(metrics) == 1 else comparison.title
     if by_dimension:
         keys, title = [_FUNCTION, _N], f"{title}, by dimension"
         rows = _problem_rows(comparison, columns, cells)
     else:
         keys, title = [_FUNCTION], f"{title}: sums over {_dimensions_text(comparison)}"
-        rows = [
-            [_function_cell(function, row), *cells(row)] for function, row in comparison.by_function.items()
-        ]
+        rows = [[_function_cell(name, row), *cells(row)] for name, row in comparison.by_function.items()]
         notes += [f"Left out: n = {n}, as {why}." for _, n, why in comparison.attrs.get("undefined", [])]
         notes += _notes_on_sizes(comparison)
-    return Table(
-        "counts", title, [*keys, *columns], rows, notes, key_columns=len(keys), is_for_print=is_joined
-    )
+    return Table("counts", title, [*keys, *columns], rows, notes, len(keys), is_for_print=is_joined)
 
 
 def _notes_on_sizes(comparison: Comparison) -> list[str]:
@@ -141,19 +135,15 @@ def _dimensions_text(comparison: Comparison) -> str:
 
 
 def noi_nof_table(comparison: Comparison) -> Table:
-    methods, metrics = comparison.methods, ("iterations", "evaluations")
+    methods, metrics = comparison.methods, (ITERATIONS, EVALUATIONS)
     columns = [Column(method, "NOI (NOF)", shown="page") for method in methods]
-    columns += [
-        Column(f"{m} {metric}", shown="csv") for metric in metrics for m in methods
-    ] + _outcome_columns(methods)
+    columns += [Column(f"{method} {metric.name}", shown="csv") for metric in metrics for method in methods]
+    columns += _outcome_columns(methods)
 
     def paired(tally: Tally) -> Cell:
         noi, nof = (total_cell(tally, metric) for metric in metrics)
-        return (
-            noi
-            if noi.value is nof.value is None
-            else Cell(f"{noi.text} ({nof.text})", noi.value, noi.footnote)
-        )
+        has_number = noi.value is not None or nof.value is not None
+        return Cell(f"{noi.text} ({nof.text})", noi.value, noi.footnote) if has_number else noi
 
     def cells(row: Row) -> list[Cell]:
         return [*map(paired, row.values()), *metric_cells(row, metrics), *_outcome_cells(row, comparison)]
@@ -163,16 +153,6 @@ def noi_nof_table(comparison: Comparison) -> Table:
     if summed:
         totals = {method: Tally.of(row[method] for row in summed) for method in methods}
         rows.append([Cell(f"Total of {len(summed)} rows"), Cell(""), *cells(totals)])
-    notes = [
-        "NOI: iterations. NOF: function evaluations. A row that one method lacks is in no total.",
-        *comparison.notes,
-    ]
-    return Table(
-        "counts",
-        comparison.title,
-        [_FUNCTION, _N, *columns],
-        rows,
-        notes,
-        key_columns=2,
-        has_total=bool(summed),
-    )
+    note = "NOI: iterations. NOF: function evaluations. A row that one method lacks is in no total."
+    columns, notes = [_FUNCTION, _N, *columns], [note, *comparison.notes()]
+    return Table("counts", comparison.title, columns, rows, notes, key_columns=2, has_total=bool(summed))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from optbench.common.errors import InputError
 from optbench.output.tables import latex, markdown, spreadsheet, text
 from optbench.output.tables.model import Block, Table
-from optbench.study.table_options import FORMATS
+from optbench.study.table_request import FORMATS
 from testfuncs.naming import unknown
 
 
@@ -18,9 +18,7 @@ def render(blocks: Sequence[Block], format: str = "text", width: int | None = No
         case "markdown":
             parts = [markdown.render(block) for block in blocks]
         case "latex" | "longtable":
-            return latex.render(
-                blocks, is_long=format == "longtable" or any(table.is_for_print for table in tables)
-            )
+            return latex.render(blocks, format == "longtable" or any(table.is_for_print for table in tables))
         case "csv":
             return spreadsheet.render(tables[0])
         case _:

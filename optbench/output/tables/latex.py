@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from optbench.output.tables.latex_text import escape, packages_for
-from optbench.output.tables.model import Block, Bullets, Cell, Heading, Table
+from optbench.output.tables.model import Block, Bullets, Cell, Heading, Table, numbered
 
 MOST_ROWS = 40  # of a float
 _LINE_POINTS, _LANDSCAPE_POINTS, _GAP_POINTS = 345, 550, 6
@@ -21,12 +21,11 @@ def render(blocks: Sequence[Block], is_long: bool = False) -> str:
     seen: Counter[str] = Counter()
 
     def labels(table: Table) -> Iterator[str]:
-        stem = table.label or "tab:" + re.sub(r"[^a-z0-9]+", "-", table.title.casefold().partition(":")[0])[
-            :60
-        ].strip("-")
+        words = re.sub(r"[^a-z0-9]+", "-", table.title.casefold().partition(":")[0])
+        stem = table.label or f"tab:{words[:60].strip('-')}"
         while True:
             seen[stem] += 1
-            yield stem + f"-{seen[stem]}" * (seen[stem] > 1)
+            yield numbered(stem, seen[stem])
 
     parts = [
         _table(block.on_page(), labels(block), is_long) if isinstance(block, Table) else _prose(block)
@@ -40,30 +39,25 @@ def _prose(block: Heading | Bullets | str) -> str:
     if isinstance(block, Heading):
         return rf"\section*{{{escape(block.text)}}}"
     if isinstance(block, Bullets):
-        return "\n".join(
-            [r"\begin{itemize}", *(rf"\item {escape(item)}" for item in block.items), r"\end{itemize}"]
-        )
+        items = [rf"\item {escape(item)}" for item in block.items]
+        return "\n".join([r"\begin{itemize}", *items, r"\end{itemize}"])
     return escape(block)
 
 
 def _table(table: Table, labels: Iterator[str], is_long: bool) -> str:
     is_long = is_long and (len(table.rows) > MOST_ROWS or not _font_size(table, _LINE_POINTS))
     points = _LANDSCAPE_POINTS if is_long and not _font_size(table, _LINE_POINTS) else _LINE_POINTS
-    most = len(table.rows) if is_long else MOST_ROWS
+    environment, most = (_longtable, len(table.rows)) if is_long else (_float, MOST_ROWS)
     parts: list[str] = []
     for piece in table.in_pieces(lambda piece: _font_size(piece, points) is not None):
         for start in range(0, max(len(piece.rows), 1), most):
             part = replace(
                 piece,
-                title=table.title + " (continued)" * bool(parts),
+                title=f"{table.title} (continued)" if parts else table.title,
                 rows=piece.rows[start : start + most],
                 has_total=piece.has_total and start + most >= len(piece.rows),
             )
-            parts.append(
-                (_longtable if is_long else _float)(
-                    part, next(labels), _font_size(part, points) or "scriptsize"
-                )
-            )
+            parts.append(environment(part, next(labels), _font_size(part, points) or "scriptsize"))
     if points == _LANDSCAPE_POINTS:
         return "\n".join([r"\begin{landscape}", *parts, r"\end{landscape}"])
     return ("\n\\clearpage\n" if len(table.rows) > most else "\n\n").join(parts)

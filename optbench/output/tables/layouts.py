@@ -1,57 +1,72 @@
-"""Which tables each layout has."""
+"""From a request to its tables."""
 
-from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
 from optbench.analysis.comparison import Comparison
 from optbench.common.errors import InputError
-from optbench.engine.metrics import FINAL_TITLES, PAPER_METRICS
+from optbench.engine.metrics import CPU, EVALUATIONS, ITERATIONS, PAPER_METRICS
 from optbench.output.tables.counts import counts_table, noi_nof_table
 from optbench.output.tables.model import Table
-from optbench.output.tables.summaries import (
-    averages_table,
-    fewest_table,
-    pairwise_table,
-    ranking_table,
-    wins_table,
-)
-from optbench.study.table_options import LAYOUTS, STARTS, TableOptions
+from optbench.output.tables.ranking import ranking_table
+from optbench.output.tables.summaries import averages_table, fewest_table, pairwise_table, wins_table
+from optbench.study.table_request import LAYOUTS, STARTS, TableRequest, requests_in
 from testfuncs.naming import unknown
 
-_IN_CELLS = ("iterations", "evaluations", "cpu_seconds")
+_IN_CELLS = (ITERATIONS, EVALUATIONS, CPU)
 
 
-def build_tables(frame: pd.DataFrame, options: TableOptions) -> list[Table]:
-    if options.layout not in LAYOUTS:
-        raise InputError(unknown("layout", options.layout, LAYOUTS))
-    if options.starts not in STARTS:
-        raise InputError(unknown("way to show starts", options.starts, STARTS))
-    comparison = Comparison(frame, options.compare, options.starts == "mean")
-    counted = [metric for metric in options.metrics if metric not in FINAL_TITLES]
-    has_finals = len(counted) < len(options.metrics)
-    if has_finals and options.layout in ("fewest", "ranking", "pairwise"):
-        raise InputError(f"the layout {options.layout} compares costs, and takes neither f nor |g|")
-    by_dimension = options.by_dimension or has_finals  # final values have no sum
-    match options.layout:
+def configured(frame: pd.DataFrame) -> list[TableRequest]:
+    """The tables of the runs' config, without the methods that have been filtered out since."""
+    requests = requests_in(frame.attrs.get("tables", ()))
+    labels = set(frame["method"]) if "method" in frame else set()
+    return [replace(r, compare=tuple(label for label in r.compare if label in labels)) for r in requests]
+
+
+def tables_for(frame: pd.DataFrame, request: TableRequest, is_for_csv: bool = False) -> list[Table]:
+    """A CSV file holds one table, so for CSV the first has all the metrics and no ranking is added."""
+    requests = request.completed(configured(frame))
+    if is_for_csv:
+        requests = [replace(r, layout="combined") if r.layout == "per-metric" else r for r in requests]
+    tables = [table for completed in requests for table in build_tables(frame, completed)]
+    has_ranking = any(table.name == "ranking" for table in tables)
+    if request == TableRequest() and frame["method"].nunique() > 2 and not has_ranking and not is_for_csv:
+        with suppress(InputError):  # no problem has been run by all, as the other tables show
+            tables = build_tables(frame, TableRequest(layout="ranking")) + tables
+    return tables
+
+
+def build_tables(frame: pd.DataFrame, request: TableRequest) -> list[Table]:
+    """What the request leaves open takes optbench's own default."""
+    layout = request.layout or "combined"
+    if layout not in LAYOUTS:
+        raise InputError(unknown("layout", layout, LAYOUTS))
+    if request.starts and request.starts not in STARTS:
+        raise InputError(unknown("way to show starts", request.starts, STARTS))
+    comparison = Comparison(frame, request.compare, request.starts)
+    metrics = comparison.metrics_named(request.metrics)
+    by_dimension = request.by_dimension or any(metric.combine != "sum" for metric in metrics)
+    match layout:
         case "fewest":
-            return [fewest_table(comparison, metric) for metric in counted or ("evaluations",)]
+            return [fewest_table(comparison, metric) for metric in metrics or [comparison.metric(None)]]
         case "ranking":
-            return [ranking_table(comparison, metric) for metric in counted] or [ranking_table(comparison)]
+            return [ranking_table(comparison, metric) for metric in metrics or [comparison.metric(None)]]
         case "pairwise":
-            return [pairwise_table(comparison, counted or _IN_CELLS)]
+            return [pairwise_table(comparison, metrics or _IN_CELLS)]
         case "noi-nof":
             return [noi_nof_table(comparison)]
         case "cells":
-            return [counts_table(comparison, options.metrics or _IN_CELLS, by_dimension, is_joined=True)]
-    metrics: Sequence[str] = options.metrics or PAPER_METRICS
-    parts = [metrics] if options.layout == "combined" else [(metric,) for metric in metrics]
+            return [counts_table(comparison, metrics or _IN_CELLS, by_dimension, is_joined=True)]
+    metrics = metrics or list(PAPER_METRICS)
+    parts = [metrics] if layout == "combined" else [[metric] for metric in metrics]
     tables = [counts_table(comparison, part, by_dimension) for part in parts]
     rows = list((comparison.by_problem if by_dimension else comparison.by_function).values())
-    if metrics := [metric for metric in metrics if metric not in FINAL_TITLES]:
-        tables.append(averages_table(comparison, rows, metrics))
+    if averaged := [metric for metric in metrics if metric.is_averaged]:
+        tables.append(averages_table(comparison, rows, averaged))
         if len(comparison.methods) > 1:
-            tables.append(wins_table(comparison, rows, metrics))
+            tables.append(wins_table(comparison, rows, averaged))
     return tables
 
 
@@ -59,6 +74,5 @@ def parts_named(tables: list[Table], part: str | None) -> list[Table]:
     """The counts, the averages or the wins alone; all tables if no part is named."""
     if chosen := [table for table in tables if part in (None, table.name)]:
         return chosen
-    raise InputError(
-        f"these tables have no {part}, only {', '.join(dict.fromkeys(table.name for table in tables))}"
-    )
+    names = dict.fromkeys(table.name for table in tables)
+    raise InputError(f"these tables have no {part}, only {', '.join(names)}")

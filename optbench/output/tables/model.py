@@ -23,9 +23,8 @@ class Cell:
 
     def marked_up(self, escape: Callable[[str], str], bold: str) -> str:
         """`bold` is a pattern with %s, for the best parts."""
-        return "/".join((bold if part.best else "%s") % escape(part.text) for part in self.parts) or escape(
-            self.text
-        )
+        parts = [bold % escape(part.text) if part.best else escape(part.text) for part in self.parts]
+        return "/".join(parts) or escape(self.text)
 
 
 @dataclass(frozen=True)
@@ -102,10 +101,14 @@ class Bullets:
 Block = Table | Heading | Bullets | str  # a str is a paragraph
 
 
+def numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name}-{number}"
+
+
 def numbered_names(tables: Sequence[Table]) -> list[str]:
     """counts, counts-2, wins ..."""
     counts = [sum(other.name == table.name for other in tables[: k + 1]) for k, table in enumerate(tables)]
-    return [table.name + f"-{count}" * (count > 1) for table, count in zip(tables, counts, strict=True)]
+    return [numbered(table.name, count) for table, count in zip(tables, counts, strict=True)]
 
 
 def with_caption(tables: Sequence[Table], caption: str | None, label: str | None) -> list[Table]:
@@ -122,13 +125,8 @@ def count_cell(count: int) -> Cell:
 def text_table(
     name: str, title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()
 ) -> Table:
-    return Table(
-        name,
-        title,
-        [Column(h, numeric=False) for h in headers],
-        [list(map(Cell, row)) for row in rows],
-        notes,
-    )
+    columns = [Column(header, numeric=False) for header in headers]
+    return Table(name, title, columns, [list(map(Cell, row)) for row in rows], notes)
 
 
 def _letters(number: int) -> str:

@@ -58,11 +58,9 @@ def workbook(tables: Sequence[Table]) -> bytes:
             sheet.freeze_panes(1, table.key_columns)
             sheet.autofit(300)
         sheet = book.add_worksheet("notes")
-        lines = [
-            line
-            for name, t in zip(names, tables, strict=True)
-            for line in (f"Sheet {name}: {t.title}", *t.notes, "")
-        ]
+        lines: list[str] = []
+        for name, table in zip(names, tables, strict=True):
+            lines += [f"Sheet {name}: {table.title}", *table.notes, ""]
         for row, line in enumerate(lines):
             sheet.write_string(row, 0, line, bold if line.startswith("Sheet ") else None)
     return output.getvalue()

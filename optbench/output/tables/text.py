@@ -25,18 +25,14 @@ def render(block: Block, width: int | None) -> str:
         grids = ["\n".join(_grid(piece, width)) for piece in pieces]
     notes = [f"[{mark}] {footnote}" for mark, footnote in table.footnotes]
     notes += filter(None, (note.removesuffix(BOLD_NOTE).strip() for note in table.notes))
-    return "\n".join(
-        [_wrapped(table.title, prose_width), *grids, *(_wrapped(note, prose_width) for note in notes)]
-    )
+    notes = [_wrapped(note, prose_width) for note in notes]
+    return "\n".join([_wrapped(table.title, prose_width), *grids, *notes])
 
 
 def _wrapped(text: str, width: int) -> str:
+    indent = "  " if text.startswith(("- ", "[")) else ""
     return textwrap.fill(
-        text,
-        width,
-        break_on_hyphens=False,
-        break_long_words=False,
-        subsequent_indent="  " * text.startswith(("- ", "[")),
+        text, width, break_on_hyphens=False, break_long_words=False, subsequent_indent=indent
     )
 
 
@@ -49,7 +45,7 @@ def _lines(text: str, width: int, indent: str = "") -> list[str]:
 def _column_texts(table: Table, position: int) -> list[str]:
     cells: list[Cell] = [row[position] for row in table.rows]
     marks = [f"[{table.marks[cell.footnote]}]" if cell.footnote else "" for cell in cells]
-    room = max(map(len, marks), default=0) * table.columns[position].numeric  # keeps the digits in line
+    room = max(map(len, marks), default=0) if table.columns[position].numeric else 0  # aligns the digits
     return [cell.text + mark.ljust(room) for cell, mark in zip(cells, marks, strict=True)]
 
 
@@ -103,11 +99,5 @@ def _grid(table: Table, limit: int | None) -> list[str]:
     rows = [lines(list(row)) for row in zip(*texts, strict=True)]
     if table.has_total:
         rows.insert(-1, [rule])
-    return [
-        rule,
-        *header,
-        *lines([c.title for c in table.columns]),
-        rule,
-        *(line for row in rows for line in row),
-        rule,
-    ]
+    header += lines([column.title for column in table.columns])
+    return [rule, *header, rule, *(line for row in rows for line in row), rule]

@@ -20,7 +20,7 @@ function explore(section) {
   const checked = (name) => new FormData(form).getAll(name).map(Number);
   part(".methods").append(...boxes("method", data.methods));
   part(".sizes").append(...boxes("size", sizes));
-  form.metric.append(...data.metrics.map(([name, title]) => new Option(title, name, false, name === data.metric)));
+  form.metric.append(...data.metrics.map(({ name, title }) => new Option(title, name, false, name === data.metric)));
   form.kind.append(...Object.keys(FIGURES).map((name) => new Option(name)));
   form.tolerance.append(...(typeof data.levels === "string" ? [] : Object.keys(data.levels).sort((a, b) => b - a)).map((name) => new Option(name)));
   for (const button of form.querySelectorAll("legend button")) {
@@ -51,9 +51,9 @@ function explore(section) {
       problems: [...data.problems.keys()].filter((p) => chosen.has(data.problems[p][1])),
       hasAllSizes: chosen.size === sizes.length,
       metricIndex,
-      metric: data.metrics[metricIndex][0],
-      title: data.metrics[metricIndex][1],
-      isCost: metricIndex < data.costCount,
+      metric: data.metrics[metricIndex],
+      title: data.metrics[metricIndex].title,
+      isCost: data.metrics[metricIndex].combine === "sum",
       tolerance: form.tolerance.value,
     };
     const figure = FIGURES[form.kind.value];

@@ -46,7 +46,7 @@ function comparable(data, view, has) {
 
 function paidCosts(data, view) {
   const has = (m) => view.problems.every((p) => !isSolved(data.runs[m][p]) || valueOf(data.runs[m][p], view) !== null);
-  const cost = (run) => (isSolved(run) ? Math.max(valueOf(run, view), data.smallest[view.metric] ?? 1) : Infinity);
+  const cost = (run) => (isSolved(run) ? Math.max(valueOf(run, view), view.metric.smallest) : Infinity);
   const found = comparable(data, view, has);
   return { ...found, costs: found.methods.map((m) => found.problems.map((p) => cost(data.runs[m][p]))) };
 }
@@ -75,7 +75,7 @@ function performanceProfile(data, view) {
 
 function dataProfile(data, view) {
   if (typeof data.levels === "string") return { note: `No data profile: ${data.levels}.` };
-  const level = data.levels[view.tolerance][view.metric];
+  const level = data.levels[view.tolerance][view.metric.name];
   if (!level) return { note: "The time to each level is not kept. Choose a count." };
   const { methods, problems, leftOut } = comparable(data, view, (m) => level.costs[m]);
   const costs = methods.map((m) => problems.map((p) => level.costs[m][p]));
@@ -111,7 +111,7 @@ function logRatios(data, view) {
   const tip = ({ p, log }) => `${problemName(data, p)}: ${Number.isFinite(log) ? short(2 ** log) : `${log > 0 ? first : second} failed`}`;
   return {
     config: chart([{ label: `${first} / ${second}`, data: bars, ...look }], { text: "Problems, sorted", grid: { display: false } }, { text: `${view.title}, log2 of the ratio` }, tip, "bar"),
-    note: `The first two chosen methods. Below zero ${first} is cheaper, above it ${second}. Orange: the other failed. Both failed on ${problems.length - bars.length} more.`,
+    note: `The first two chosen methods. Below zero ${first} is better, above it ${second}. Orange: the other failed. Both failed on ${problems.length - bars.length} more.`,
   };
 }
 

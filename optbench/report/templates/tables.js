@@ -26,49 +26,60 @@ document.addEventListener("click", ({ target }) => {
   if (heading) sortBy(heading.closest("table"), heading);
 });
 
-// A run is [status, solved, ...values], with the values in the order of data.metrics,
-// and then perhaps the list of its reruns under other rounding.
+// A run is [status, solved, outcome, ...cells], with a cell for each of data.metrics.
 const statusOf = (run) => run[0];
 const isSolved = (run) => Boolean(run[1]);
-const valueOf = (run, view) => run[2 + view.metricIndex];
+const valueOf = (run, view) => cellOf(run, view).value ?? null;
 
-function numberText(value, metric) {
-  if (metric === "cpu_seconds") return value.toFixed(3);
-  if (metric === "grad_norm") return value.toExponential(1);
-  if (metric !== "f") return String(+value.toFixed(2));
-  return Math.abs(value) >= 1e6 || (value && Math.abs(value) < 1e-3) ? value.toExponential(3) : String(+value.toPrecision(6));
+function cellOf(run, view) {
+  const [text, value, roundings = []] = run[3 + view.metricIndex];
+  return { text, value: value === undefined ? undefined : Number(value), roundings };
 }
 
-// The rules are those of the written tables: a partial sum is never shown.
-function tally(data, view, runs) {
-  const unsolved = runs.filter((run) => !isSolved(run)).map(statusOf);
-  const outcome = [...new Set(unsolved)]
-    .map((status) => `${unsolved.filter((other) => other === status).length} of ${runs.length} ${data.endings[status] ?? status}`)
-    .join(", ");
-  const values = runs.map((run) => valueOf(run, view));
-  if (unsolved.some((status) => data.cut.includes(status))) return { text: ">t_e", outcome };
-  if (unsolved.includes("pending")) return { text: "incomplete", outcome };
-  if (values.includes(null)) return { text: outcome ? "F" : "-", outcome };
-  const value = view.isCost ? values.reduce((a, b) => a + b) : Math.max(...values);
-  const reruns = runs.map((run) => run[2 + data.metrics.length] ?? []);
-  const varied = reruns.every((list) => list.length === reruns[0].length) ? reruns[0].map((_, k) => tally(data, view, reruns.map((list) => list[k]))) : [];
-  const totals = varied.filter((other) => "value" in other).map((other) => other.value);
-  const range = totals.length ? [Math.min(value, ...totals), Math.max(value, ...totals)] : undefined;
-  return { text: numberText(value, view.metric) + (range ? ` [${range.join(", ")}]` : ""), outcome, value, range };
+// Python writes the text of every run. Only a sum over the chosen sizes is made here, and rounded as there.
+function sumText(sum, metric) {
+  const decimals = parseInt(metric.format.slice(1));
+  const form = { minimumFractionDigits: metric.is_count ? 0 : decimals, maximumFractionDigits: decimals, roundingMode: "halfEven", useGrouping: false };
+  return new Intl.NumberFormat("en", form).format(Number(sum.toFixed(6)).toFixed(40));
+}
+
+function total(data, view, runs) {
+  const { metric } = view;
+  const cells = runs.map((run) => cellOf(run, view));
+  const gap = data.gaps.find((text) => cells.some((cell) => cell.value === undefined && cell.text === text));
+  if (gap) return { text: gap };
+  if (metric.combine !== "sum") {
+    const takesLeast = metric.combine === "min" || (metric.combine === "mean" && metric.higher_is_better);
+    return cells.reduce((kept, cell) => ((takesLeast ? cell.value < kept.value : cell.value > kept.value) ? cell : kept));
+  }
+  const sum = (values) => values.reduce((a, b) => a + b);
+  const value = sum(cells.map((cell) => cell.value));
+  const roundings = cells[0].roundings.map((_, k) => sum(cells.map((cell) => cell.roundings[k] ?? NaN))).filter(Number.isFinite);
+  if (!roundings.length) return { text: sumText(value, metric), value };
+  const range = [Math.min(value, ...roundings), Math.max(value, ...roundings)];
+  return { text: `${sumText(value, metric)} [${range.map((end) => sumText(end, metric)).join(", ")}]`, value, range };
+}
+
+function outcomeOf(runs) {
+  const endings = runs.filter((run) => !isSolved(run)).map((run) => run[2].replace("1 of 1 run ", ""));
+  return [...new Set(endings)].map((ending) => `${endings.filter((other) => other === ending).length} of ${runs.length} ${ending}`).join(", ");
 }
 
 function tableRow(data, view, first, runsOf, onPick) {
-  const tallies = view.methods.map((m) => tally(data, view, runsOf(m)));
-  const least = Math.min(...tallies.filter((t) => !t.outcome && "value" in t).map((t) => t.value));
-  const [noise, resolution] = data.cpuTie;
-  const tie = view.metric === "cpu_seconds" ? Math.max((1 + noise) * least, least + resolution) : least;
-  const cells = tallies.map(({ text, outcome, value, range }) => {
-    const isBest = !outcome && value !== undefined && (value <= tie || (!view.isCost && text === numberText(least, view.metric)));
-    const className = `number${outcome ? " unsolved" : ""}${isBest ? " best" : ""}`;
-    const isDoubtful = isBest && range && tallies.some((t) => !t.outcome && t.value > value && t.range?.[0] <= range[1]);
-    const title = outcome || (isDoubtful ? "this lead is within rounding" : "solved");
-    const cell = element("td", { className, title, onclick: onPick }, element("button", {}, (isDoubtful ? "\u2248 " : "") + text));
-    if (value !== undefined) cell.dataset.value = value;
+  const { metric } = view;
+  const totals = view.methods.map((m) => ({ ...total(data, view, runsOf(m)), outcome: outcomeOf(runsOf(m)) }));
+  const rivals = totals.filter(({ outcome, value }) => !outcome && value !== undefined);
+  const [best] = rivals.toSorted((a, b) => (metric.higher_is_better ? b.value - a.value : a.value - b.value));
+  const margin = best && Math.max(metric.tie_share * Math.abs(best.value), metric.tie_margin);
+  const winners = rivals.filter(({ text, value }) => text === best.text || (best.value - margin <= value && value <= best.value + margin));
+  const highest = Math.max(...winners.map(({ range }) => range?.[1] ?? -Infinity));
+  const isDoubtful = rivals.some((rival) => !winners.includes(rival) && rival.range?.[0] <= highest);
+  const cells = totals.map((one) => {
+    const isBest = winners.includes(one);
+    const className = `number${one.outcome ? " unsolved" : ""}${isBest ? " best" : ""}`;
+    const title = one.outcome || (isBest && isDoubtful ? data.withinRounding : "solved");
+    const cell = element("td", { className, title, onclick: onPick }, element("button", {}, (isBest && isDoubtful ? "\u2248 " : "") + one.text));
+    if (one.value !== undefined) cell.dataset.value = one.value;
     return cell;
   });
   return element("tr", {}, element("td", { className: "text" }, first), ...cells);

@@ -1,5 +1,6 @@
 """A user's function, given as Python code or as a formula."""
 
+import math
 import os
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -55,7 +56,7 @@ class Function(Objective):
         self._value, self._gradient, self._x0 = value, gradient, x0
         self.typed = typed_function(name, formula) if formula else None
         if self.typed:
-            self.multiple = int(np.lcm(multiple, self.typed.multiple))
+            self.multiple = math.lcm(multiple, self.typed.multiple)
             self.min_n = max(min_n, self.typed.min_n)
         if n is not None:
             if fault := self.dimension_fault(n):

@@ -1,4 +1,4 @@
-"""A run under the fair protocol: f and g are each computed, and counted, once at a point."""
+"""Counting by points: f and g are each computed, and counted, once at a point."""
 
 from __future__ import annotations
 
@@ -8,11 +8,10 @@ from collections import deque
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from optbench.engine.meter import Meter, Point, plain, read_only
 from optbench.engine.rules import Rules
-from optbench.engine.run import Point, Run, plain, read_only
 
 if TYPE_CHECKING:
-    from optbench.engine.run import Reached
     from testfuncs.kernels import Kernels, Vector
 
 # t (-g / gamma) and (-t / gamma) g are one step, though they round differently.
@@ -29,14 +28,11 @@ class _Known:
     t: float = math.nan  # if it lies on the latest direction
 
 
-class FairRun(Run):
+class PointMeter(Meter):
     """Until the next step it remembers every f along the latest direction, and the last few whole points."""
-
-    __slots__ = ("_line", "_points", "_values")
 
     def __init__(self, kernels: Kernels, x0: Vector, rules: Rules) -> None:
         super().__init__(kernels, x0, rules)
-        self.counts_points = True
         self._line: Vector | None = None
         self._values: dict[float, float] = {}  # by t
         self._points: deque[_Known] = deque(maxlen=_POINTS_KEPT)
@@ -47,11 +43,11 @@ class FairRun(Run):
                 return self._values[tried]
             d = self._turn_to(d)
         if t == 0:
-            return self.plain_f
+            return self.position.f
         for known in self._points:
-            if known.f is not None and self._vectors.reaches(self.x, d, t, known.x):
+            if known.f is not None and self.vectors.reaches(self.position.x, d, t, known.x):
                 return known.f
-        value = self._values[t] = Run.trial(self, d, t)
+        value = self._values[t] = Meter.trial(self, d, t)
         return value
 
     def probe(self, d: Vector, t: float) -> tuple[float, float]:
@@ -59,55 +55,49 @@ class FairRun(Run):
         f, g = self._value_of(known), self._gradient_of(known)
         d = self._turn_to(d)
         self._values[t], known.t = f, t
-        return f, self._vectors.dot(g, d)
+        return f, self.vectors.dot(g, d)
 
     def value(self, x: Vector) -> float:
-        return self._value_of(self._known_at(self._same_shape(x).copy()))
+        return self._value_of(self._known_at(read_only(x)))
 
     def gradient(self, x: Vector) -> Vector:
-        return self._gradient_of(self._known_at(self._same_shape(x).copy()))
+        return self._gradient_of(self._known_at(read_only(x)))
 
     def evaluate(self, x: Vector) -> Point:
-        known = self._known_at(self._same_shape(x).copy())
+        known = self._known_at(read_only(x))
         self._evaluate_if_new(known)
         return Point(known.x, self._value_of(known), self._gradient_of(known))
 
-    def _first_trials(
-        self, constants: tuple[float, float], values: dict[float, float] | None = None
-    ) -> float:
-        if self._line is not None or self._points:  # some may be known
-            return -1.0
-        self._line = self._descent
-        return Run._first_trials(self, constants, self._values)
-
-    def _step_to(self, d: Vector, t: float) -> None:
+    def step_to(self, d: Vector, t: float) -> None:
         known = self._known_along(d, t)
         f, g = self._value_of(known), self._gradient_of(known)
         if known.g_squared is None:  # then it did not come from a kernel
-            known.x.setflags(write=False)
-            known.g_squared = self._vectors.dot(g, g)
-        self._enter((f, known.g_squared, known.x, g), d, t)
+            known.g_squared = self.vectors.dot(g, g)
+        self.position.enter((f, known.g_squared, known.x, g), d, t)
+        self._forget()
 
-    def _enter(self, reached: Reached, d: Vector | None, t: float) -> None:
+    def move_to(self, point: Point) -> None:
+        super().move_to(point)
+        self._forget()
+
+    def _forget(self) -> None:
         self._line = None
         self._values.clear()
         self._points.clear()
-        Run._enter(self, reached, d, t)
 
     def _evaluate_if_new(self, known: _Known) -> None:
         if known.f is None and known.g is None:
-            point = Run.evaluate(self, known.x)
-            point.g.setflags(write=False)
+            point = super().evaluate(known.x)
             known.f, known.g = point.f, point.g
 
     def _value_of(self, known: _Known) -> float:
         if known.f is None:
-            known.f = Run.value(self, known.x)
+            known.f = super().value(known.x)
         return known.f
 
     def _gradient_of(self, known: _Known) -> Vector:
         if known.g is None:
-            known.g = Run.gradient(self, known.x)
+            known.g = super().gradient(known.x)
             known.g.setflags(write=False)
         return known.g
 
@@ -118,28 +108,29 @@ class FairRun(Run):
             for known in self._points:
                 if known.t == t:
                     return known
-        if not self._is_compiled:
-            known = self._known_at(self._vectors.along(self.x, plain(d), self._pool, t), f)
+        if not self._kernels.step:
+            known = self._known_at(read_only(self.vectors.along(self.position.x, plain(d), self.pool, t)), f)
             self._evaluate_if_new(known)
             return known
-        # A compiled step gives all at once, and its f rules out most points as the same. What is new is
-        # counted.
-        value, g_squared, x, g = self._at(self.x, plain(d), t)
+        # A compiled step gives everything at once, but only what is new is counted.
+        value, g_squared, x, g = self._step(self.position.x, plain(d), self.pool, self.pool, t)
         known = self._known_at(x, f, expected_f=value)
         self._count(known.f is None, known.g is None)
         known.f, known.g, known.g_squared = value, g, g_squared
         return known
 
     def _known_at(self, x: Vector, f: float | None = None, expected_f: float = math.nan) -> _Known:
-        is_any_f = math.isnan(expected_f)
+        """`expected_f` saves comparing x with the points that have another f."""
+        here, is_any_f = self.position, math.isnan(expected_f)
         for known in self._points:
-            if (is_any_f or known.f in (None, expected_f)) and self._vectors.equal(x, known.x):
+            if (is_any_f or known.f in (None, expected_f)) and self.vectors.equal(x, known.x):
                 return known
-        if (is_any_f or expected_f == self.plain_f) and self._vectors.equal(x, self.x):
-            return _Known(self.x, self.plain_f, self.g, self.plain_g_squared)
-        for t, value in self._values.items() if f is None else ():
-            if (is_any_f or value == expected_f) and self._vectors.reaches(self.x, self._line, t, x):
-                f = value
+        if (is_any_f or expected_f == here.f) and self.vectors.equal(x, here.x):
+            return _Known(here.x, here.f, here.g, here.g_squared)
+        if f is None:
+            for t, value in self._values.items():
+                if (is_any_f or value == expected_f) and self.vectors.reaches(here.x, self._line, t, x):
+                    f = value
         self._points.append(known := _Known(x, f))
         return known
 
@@ -149,10 +140,11 @@ class FairRun(Run):
             return t if t in self._values else None
         if not self._values:
             return None
-        if d is self.g and self._line is self._descent:
-            t *= -float(self.gamma)
+        here = self.position
+        if d is here.g and self._line is here.descent and here.gamma is not None:
+            t *= -float(here.gamma)
         else:
-            t *= self._vectors.ratio(plain(d), self._line, _SAME_STEP)
+            t *= self.vectors.ratio(plain(d), self._line, _SAME_STEP)
         if t in self._values:
             return t
         for tried in reversed(self._values):
@@ -161,8 +153,8 @@ class FairRun(Run):
         return None
 
     def _turn_to(self, d: Vector) -> Vector:
-        if d is not self._line and (self._line is None or not self._vectors.equal(plain(d), self._line)):
-            self._line = read_only(d)
+        if d is not self._line and (self._line is None or not self.vectors.equal(plain(d), self._line)):
+            self._line = d if d is self.position.descent else read_only(d)
             self._values.clear()
             for known in self._points:
                 known.t = math.nan

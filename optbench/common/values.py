@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from optbench.common.textfile import tidied
@@ -32,9 +34,15 @@ def number(value: Any) -> float:
     with suppress(TypeError, OverflowError):
         if not isinstance(parsed, bool) and math.isfinite(parsed):
             return float(parsed)
-    has_comma = isinstance(value, str) and "," in value
-    advice = "; write decimals with a point and no thousands separator" * has_comma
-    raise ValueError(f"should be a finite number{advice}")
+    if isinstance(value, str) and "," in value:
+        raise ValueError("should be a finite number; write decimals with a point and no thousands separator")
+    raise ValueError("should be a finite number")
+
+
+def tolerance(value: Any) -> float:
+    if (parsed := number(value)) < 0:
+        raise ValueError("should be greater than or equal to 0")
+    return parsed
 
 
 def whole_number(value: Any) -> int:
@@ -43,6 +51,20 @@ def whole_number(value: Any) -> int:
     if not (parsed := number(value)).is_integer():
         raise ValueError("should be a whole number")
     return int(parsed)
+
+
+def count(value: Any) -> int:
+    if (parsed := whole_number(value)) < 1:
+        raise ValueError("should be greater than or equal to 1")
+    return parsed
+
+
+@dataclass(frozen=True)
+class OrOff:
+    parse: Callable[[Any], Any]
+
+    def __call__(self, value: Any) -> Any:
+        return None if str(value).casefold() in ("off", "none", "no", "false") else self.parse(value)
 
 
 def seconds(value: Any) -> float:

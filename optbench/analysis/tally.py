@@ -1,0 +1,110 @@
+"""What some runs of one method add up to."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from optbench.common.names import counted
+from optbench.engine.metrics import Metric
+from optbench.engine.status import CUT_BY_TIME, ENDINGS, ROUNDING, Status
+
+SAME_F = 1e-3  # times 1 + |f|; Andrei compares costs only where f agrees
+
+
+class RunSummary(NamedTuple):
+    status: str
+    solved: bool
+    values: Mapping[str, float]  # by the metric's name
+    is_short: bool = False  # solved, as a stall near a stationary point, without meeting gtol
+    reruns: Mapping[str, "RunSummary"] | None = None
+    weight: float = 1  # less for one of several starts, so that their sum is a mean
+
+    def value(self, name: str) -> float:
+        """NaN if it was not measured."""
+        return self.values.get(name, math.nan)
+
+
+class Tally:
+    def __init__(self, runs: Sequence[RunSummary], variants: Sequence["Tally"] = ()) -> None:
+        self.runs, self.variants = runs, variants
+        # Skipped runs share the fate of the run that t_e cut.
+        self.unsolved = Counter(
+            Status.TIME_LIMIT if r.status in CUT_BY_TIME else r.status for r in runs if not r.solved
+        )
+        self.solved = len(runs) - sum(self.unsolved.values())
+        self.is_solved = not self.unsolved
+        self.is_cut = Status.TIME_LIMIT in self.unsolved
+        self.is_unfinished = Status.PENDING in self.unsolved
+
+    @classmethod
+    def of(cls, tallies: Iterable["Tally"]) -> "Tally":
+        return cls([run for tally in tallies for run in tally.runs])
+
+    @classmethod
+    def mean_of(cls, variants: Sequence["Tally"]) -> "Tally":
+        if len(variants) == 1:
+            return variants[0]
+        return cls(
+            [run._replace(weight=1 / len(variants), reruns=None) for run in cls.of(variants).runs], variants
+        )
+
+    def rerun(self, name: str) -> "Tally | None":
+        runs = [run.reruns[name] for run in self.runs if run.reruns and name in run.reruns]
+        return Tally(runs) if len(runs) == len(self.runs) else None
+
+    @cached_property
+    def roundings(self) -> list["Tally"]:
+        names = (name for name in (self.runs and self.runs[0].reruns) or () if name.startswith(ROUNDING))
+        return list(filter(None, map(self.rerun, names)))
+
+    def rounding_range(self, metric: Metric) -> tuple[float, float] | None:
+        """Of this total and those under other rounding. A variation that t_e cut has none."""
+        totals = [total for tally in self.roundings if (total := tally.total(metric)) is not None]
+        own = self.total(metric) if totals else None
+        return None if own is None else (min(own, *totals), max(own, *totals))
+
+    def spread(self, metric: Metric) -> tuple[float, float] | None:
+        """The least and greatest total of the variants, if each has one; without variants, of rounding."""
+        if not self.variants:
+            return self.rounding_range(metric)
+        totals = [total for variant in self.variants if (total := variant.total(metric)) is not None]
+        return (min(totals), max(totals)) if totals and len(totals) == len(self.variants) else None
+
+    def total(self, metric: Metric) -> float | None:
+        """None unless every run has ended and has a value: a partial sum is never given."""
+        values = [run.value(metric.name) for run in self.runs]
+        if self.is_cut or self.is_unfinished or any(map(math.isnan, values)):
+            return None
+        return metric.total(values, [run.weight for run in self.runs])
+
+    def at_least(self, metric: Metric) -> float:
+        """What the runs had used when they ended or were cut: a lower bound of the total."""
+        values = (run.value(metric.name) * run.weight for run in self.runs)
+        return sum(value for value in values if not math.isnan(value))
+
+    @property
+    def outcome(self) -> str:
+        """What became of the unsolved runs, such as "10 of 10 runs diverged"; empty if there are none."""
+        parts: list[str] = []
+        for status, ending in ENDINGS.items():
+            if count := self.unsolved[status]:
+                parts.append(
+                    f"{count} {ending}" if parts else f"{count} of {counted(len(self.runs), 'run')} {ending}"
+                )
+        return ", ".join(parts)
+
+
+Row = dict[str, Tally]  # by method
+
+
+def ends_differ(tallies: Iterable[Tally]) -> bool:
+    """Whether, on any one problem of a row, solved runs ended at different values of f."""
+    runs_by_method = [tally.runs for tally in tallies]
+    most = max(map(len, runs_by_method))  # an imported sum has fewer
+    for runs in zip(*(runs for runs in runs_by_method if len(runs) == most), strict=True):
+        ends = [f for run in runs if run.solved and not math.isnan(f := run.value("f"))]
+        if ends and max(ends) - min(ends) > SAME_F * (1 + abs(min(ends))):
+            return True
+    return False

@@ -1,0 +1,179 @@
+"""What stands behind a `Run`: it evaluates the function, counts, and keeps the budget and the clock."""
+
+from __future__ import annotations
+
+import sys
+from collections import deque
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optbench.engine.clock import Clock
+from optbench.engine.rules import Rules
+from optbench.engine.status import Status, Stop
+from testfuncs.compiler.pool import Pool, pool_for
+
+if TYPE_CHECKING:
+    from testfuncs.kernels import Kernels, Vector
+
+    Reached = tuple[float, float, Vector, Vector]  # f, |g|^2, x, g
+
+LONGEST_MEMORY = 100
+_LONGEST_WAIT = 0.05  # seconds between two looks at the CPU clock
+_BURST, _LARGEST_N_FOR_BURSTS = 16, 100_000  # of compiled trials, between two looks at the wall clock
+
+
+@dataclass(slots=True)
+class Point:
+    x: Vector
+    f: float
+    g: Vector
+    # The meter's read-only original, since a method may change the fields above.
+    evaluated: Point | None = field(default=None, repr=False, compare=False)
+
+
+class Position:
+    """The current point, the step that led there, and what `Run` has derived from them so far."""
+
+    descent_slope: float
+
+    def __init__(self, start: Reached) -> None:
+        self.f, self.g_squared, self.x, self.g = self.reached = self.before = start
+        self.d: Vector | None = None  # None after a step to a point
+        self.t, self.iterations = 0.0, 0
+        self.recent_f = deque([self.f], maxlen=LONGEST_MEMORY)
+        self.gamma: float | None = np.float64(1)
+        self.descent: Vector | None = None
+        self.s: Vector | None = None
+        self.y: Vector | None = None
+
+    def enter(self, reached: Reached, d: Vector | None, t: float) -> None:
+        self.before, self.d, self.t = self.reached, d, t
+        self.f, self.g_squared, self.x, self.g = self.reached = reached
+        self.recent_f.append(self.f)
+        self.iterations += 1
+        self.gamma = self.descent = self.s = self.y = None
+
+    @property
+    def has_moved(self) -> bool:
+        old_f, _, old_x, _ = self.before
+        return self.f != old_f or not np.array_equal(self.x, old_x)
+
+
+class Meter:
+    """Counts every call. Its methods that `Run` has too are described there."""
+
+    def __init__(self, kernels: Kernels, x0: Vector, rules: Rules) -> None:
+        from testfuncs.compiler import vectors
+
+        self.vectors, self.pool = vectors, pool_for(len(x0))
+        self._kernels, self._trial, self._step = kernels, kernels.trial, kernels.step or self._step_in_python
+        self.evaluations = self.gradient_evaluations = 1
+        self._budget, self._time_limit = rules.max_evaluations, rules.time_limit
+        self._burst = _BURST if kernels.step and len(x0) <= _LARGEST_N_FOR_BURSTS else 0
+        self._end_of_burst = 0
+        self.clock, self._next_clock_check = Clock(), perf_counter() + min(rules.time_limit, _LONGEST_WAIT)
+        self.position = Position(self._step(plain(x0), vectors.zeros(len(x0)), self.pool, self.pool, -0.0))
+
+    def trial(self, d: Vector, t: float) -> float:
+        if self.evaluations < self._end_of_burst:
+            self.evaluations += 1
+        else:
+            self._count(1, 0)
+            self._end_of_burst = min(self.evaluations + self._burst, self._budget or sys.maxsize)
+        kernel = self._trial
+        try:
+            return kernel(self.position.x, d, t)
+        except TypeError:  # kernels take plain vectors only, and converting every one would be slow
+            if (converted := plain(d)) is d:
+                raise
+            return kernel(self.position.x, converted, t)
+
+    def probe(self, d: Vector, t: float) -> tuple[float, float]:
+        self._count(1, 1)
+        d = plain(d)
+        f, _, _, g = self._step(self.position.x, d, self.pool, self.pool, t)
+        return f, self.vectors.dot(g, d)
+
+    def value(self, x: Vector) -> float:
+        self._count(1, 0)
+        return self._trial(x, self.vectors.zeros(len(x)), 0.0)
+
+    def gradient(self, x: Vector) -> Vector:
+        self._count(0, 1)
+        return self._kernels.gradient(x)
+
+    def evaluate(self, x: Vector) -> Point:
+        """Its vectors are read-only."""
+        self._count(1, 1)
+        f, g = self._kernels.value_and_gradient(x)
+        g.setflags(write=False)
+        return Point(read_only(x), f, g)
+
+    def step_to(self, d: Vector, t: float) -> None:
+        """Completes an iteration at x + t d."""
+        if self._budget is None and perf_counter() < self._next_clock_check:
+            self.evaluations += 1
+            self.gradient_evaluations += 1
+            self._end_of_burst = self.evaluations + self._burst
+        else:
+            self._count(1, 1)
+        position, kernel, pool = self.position, self._step, self.pool
+        # Letting go of old vectors first means that the step reuses them, while they are in the cache.
+        position.before, position.descent = position.reached, None
+        position.s = position.y = position.d = None
+        try:
+            reached = kernel(position.x, d, pool, pool, t)
+        except TypeError:
+            if (converted := plain(d)) is d:
+                raise
+            reached = kernel(position.x, converted, pool, pool, t)
+        position.enter(reached, d, t)
+
+    def move_to(self, point: Point) -> None:
+        """Completes an iteration at a point. Of its fields only x is believed."""
+        known = point.evaluated
+        if not (known and self.vectors.equal(plain(point.x), known.x)):
+            known = self.evaluate(self.same_shape(point.x))
+        self.position.enter((known.f, self.vectors.dot(known.g, known.g), known.x, known.g), None, 1.0)
+
+    def same_shape(self, x: Vector) -> Vector:
+        x = plain(x)
+        if x.shape != self.position.x.shape:
+            raise ValueError(f"expected a vector of shape {self.position.x.shape}, not {x.shape}")
+        return x
+
+    def _count(self, values: int, gradients: int) -> None:
+        # Reading the CPU clock is a system call. One thread cannot use up the time that
+        # remains sooner than the cheap wall clock does, so that one says when to look again.
+        if perf_counter() > self._next_clock_check:
+            remaining = self._time_limit - self.clock.seconds()
+            if remaining < 0:
+                raise Stop(Status.TIME_LIMIT)
+            self._next_clock_check = perf_counter() + min(remaining, _LONGEST_WAIT)
+        budget = self._budget
+        if budget and (self.evaluations + values > budget or self.gradient_evaluations + gradients > budget):
+            raise Stop(Status.EVALUATION_LIMIT)
+        self.evaluations += values
+        self.gradient_evaluations += gradients
+
+    def _step_in_python(self, x: Vector, d: Vector, pool: Pool, _: Pool, t: float) -> Reached:
+        x = self.vectors.along(x, d, pool, t)
+        f, g = self._kernels.value_and_gradient(x)
+        g.setflags(write=False)
+        return f, self.vectors.dot(g, g), x, g
+
+
+def plain(vector: Vector) -> Vector:
+    return np.ascontiguousarray(vector, np.float64)
+
+
+def read_only(vector: Vector) -> Vector:
+    """The vector itself if nobody can change it, else a copy."""
+    vector = plain(vector)
+    if vector.flags.writeable or (isinstance(vector.base, np.ndarray) and vector.base.flags.writeable):
+        vector = vector.copy()
+        vector.setflags(write=False)
+    return vector

@@ -1,0 +1,59 @@
+"""The ranking as a table and as a sentence."""
+
+import math
+
+import pandas as pd
+
+from optbench.analysis.comparison import Comparison
+from optbench.analysis.ranking import PENALTY, RESAMPLES, WIDEST_RATIO, ranking
+from optbench.common.names import listed
+from optbench.engine.metrics import Metric
+from optbench.output.tables.model import Cell, Column, Table, count_cell
+
+_MEAN = "Shifted geometric mean"
+
+
+def _number(value: float, form: str) -> Cell:
+    return Cell("-") if math.isnan(value) else Cell(format(value, form), value)
+
+
+def _interval_cells(low: float, high: float) -> list[Cell]:
+    if math.isnan(low):
+        return [Cell("-")] * 4
+    difference = Cell("significant" if low > 1 else "not significant")
+    return [Cell(f"{low:.2f} to {high:.2f}", low), Cell("", low), Cell("", high), difference]
+
+
+def ranking_table(comparison: Comparison, metric: Metric) -> Table:
+    ranks = ranking(comparison, metric)
+    problems = f"Of {ranks.attrs['problems']}"
+    columns = [Column("Method", numeric=False), Column("solved", problems), Column("share", problems)]
+    columns += [Column("area"), Column(metric.short_title, _MEAN, csv_title="mean"), Column("ratio", _MEAN)]
+    columns += [
+        Column("95% interval", _MEAN, shown="page"),
+        Column("low", shown="csv"),
+        Column("high", shown="csv"),
+    ]
+    columns.append(Column("difference", numeric=False))
+    forms = {"share": ".0%", "area": ".3f", "mean": ".1f" if metric.is_count else "#.4g", "ratio": ".2f"}
+    body: list[list[Cell]] = []
+    for method, rank in ranks.iterrows():
+        interval = _interval_cells(rank["low"] if body else math.nan, rank["high"])  # the first has none
+        numbers = [_number(rank[key], form) for key, form in forms.items()]
+        body.append([Cell(str(method)), count_cell(int(rank["solved"])), *numbers, *interval])
+    note = (
+        f"Area: under the performance profile, over log2 of the ratios 1 to {WIDEST_RATIO}; 1 is best. "
+        f"Mean: shifted by {metric.shift:g}, over the {ranks.attrs['averaged']} problems that some method "
+        f"solved; a failure counts as {PENALTY} times worse than the worst solved run of its problem. Ratio: "
+        f"to the first method, with an interval from {RESAMPLES} seeded resamplings of the functions."
+    )
+    notes = [note, *ranks.attrs["left_out"], *comparison.notes([metric], with_solved=False)]
+    title = metric.title.lower() if metric.is_count and metric.title != metric.name else metric.title
+    return Table("ranking", f"Ranking by {title}", columns, body, notes)
+
+
+def ranking_sentence(ranks: pd.DataFrame) -> str:
+    first, *others = ranks.index
+    if close := [method for method in others if ranks["low"][method] <= 1]:
+        return f"{first} ranks first, but its lead over {listed(close)} is not significant."
+    return f"{first} ranks first."
