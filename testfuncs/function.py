@@ -120,7 +120,7 @@ class FormulaFunction(Objective):
 
     def __post_init__(self) -> None:
         strides = [int(node.number) for node in self.formula.walk() if node.op == "sum" and not node.moves]
-        self.multiple = max(strides, default=1)
+        self.multiple = math.lcm(*strides)
 
     @classmethod
     def parsed(cls, name: str, start: Sequence[float], text: str) -> Self:
@@ -128,9 +128,7 @@ class FormulaFunction(Objective):
         function = cls(name, start, parse(text))
         for node in function.formula.walk():
             indices = {"element": node.args, "sum": node.args[1:]}.get(node.op, ())
-            function.multiple = math.lcm(
-                function.multiple, *(c for index in indices for c in _divisors(index))
-            )
+            function.multiple = math.lcm(function.multiple, *map(_required_multiple, indices))
             if node.op == "element" and node.args[0].op == "constant":
                 function.min_n = max(function.min_n, int(node.args[0].number))
         return function
@@ -157,7 +155,8 @@ class FormulaFunction(Objective):
         return self.start
 
 
-def _divisors(index: Expr) -> list[int]:
-    if divisor := divisor_of_n(index):
-        return [divisor]
-    return [] if index.op == "floor" else [c for arg in index.args for c in _divisors(arg)]
+def _required_multiple(index: Expr) -> int:
+    """What must divide n for the index to be a whole number."""
+    if index.op == "floor":
+        return 1
+    return math.lcm(divisor_of_n(index) or 1, *map(_required_multiple, index.args))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import testfuncs
+from testfuncs.formula import total, v
 from testfuncs.parsing import FormulaError, parse
 from testfuncs.printing import as_text
 from tests.testfuncs.interpreter import assert_derived_rightly, interpreted
@@ -69,6 +70,32 @@ def test_the_sizes_follow_from_the_formula():
     assert typed("sum(x[-n/2 + i], i = 1..n)").dimension_rule == "n >= 2, divisible by 2"
     assert typed("x[n" + "*n*n*n/2" * 24 + "]").dimension_rule == "n >= 2, divisible by 2"
     assert typed("sum(x[i], i = 1..n by 4)/n").dimension_rule == "n >= 4, divisible by 4"
+
+
+@pytest.mark.parametrize(
+    ("text", "multiple"),
+    [
+        ("sum(x[i], i = 1..n by 2) + sum(x[i], i = 1..n by 3)", 6),
+        ("sum(x[i], i = 1..n by 4) + sum(x[i], i = 1..n by 6)", 12),
+        ("sum(x[i], i = 1..n by 2) + sum(x[i], i = 1..n by 3) + x[n/5]", 30),
+        ("sum(x[i]*sum(x[j], j = 1..n by 3), i = 1..n by 2)", 6),
+        ("sum(y[i], i = 1..n by 2) where y[i] = x[i]*sum(x[j], j = 1..n by 3)", 6),
+        ("x[n/2*n/3]", 6),
+        ("x[floor(n/2)*n/3]", 3),
+        # A sum that needs an outer index is an inner one, and sets no rule.
+        ("sum(sum(x[j], j = 1..i by 3), i = 1..n by 2)", 2),
+        ("sum(y[i], i = 1..n by 2) where y[i] = sum(x[j], j = 1..i by 3)", 2),
+    ],
+)
+def test_n_must_meet_every_divisibility_rule(text, multiple):
+    assert typed(text).multiple == multiple
+
+
+def test_a_formula_built_in_python_needs_n_divisible_by_every_stride():
+    fn = testfuncs.FormulaFunction("F", [1], total(v, stride=2) + total(v, stride=3))
+    assert fn.value(np.ones(12)) == 6 + 4
+    with pytest.raises(ValueError, match="F needs n divisible by 6, not n = 9"):
+        fn.x0(9)
 
 
 @pytest.mark.parametrize(
