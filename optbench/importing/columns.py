@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from optbench.importing.cells import is_value, parts_of, without_mark
 from optbench.importing.grid import Fault
 from optbench.importing.options import ImportOptions
-from optbench.importing.tables import Table
+from optbench.importing.tables import SourceTable
 from optbench.importing.words import (
     FINAL_VALUES,
     MEASURED,
@@ -24,7 +24,7 @@ _MOST_BLANKS = 1_000_000
 
 
 @dataclass(eq=False)
-class Column:
+class SourceColumn:
     position: int
     titles: list[str]  # one for each header row
     cells: list[str]  # those that are filled
@@ -49,11 +49,11 @@ class Column:
         self.fields, self.seconds = meaning
 
 
-def having(columns: Sequence[Column], *fields: str) -> list[Column]:
+def having(columns: Sequence[SourceColumn], *fields: str) -> list[SourceColumn]:
     return [column for column in columns if set(column.fields) & set(fields)]
 
 
-def columns_of(table: Table, options: ImportOptions) -> list[Column]:
+def columns_of(table: SourceTable, options: ImportOptions) -> list[SourceColumn]:
     rows = [
         row for row in table.rows if len(row.filled) > 1 and not any(map(is_total, row.cells[:3]))
     ] or table.rows
@@ -64,7 +64,7 @@ def columns_of(table: Table, options: ImportOptions) -> list[Column]:
         table.header = [row._replace(cells=["", *row.cells]) for row in table.header]
         width += 1
     columns = [
-        Column(k, [row.at(k) for row in table.header], [cell for row in rows if (cell := row.at(k))])
+        SourceColumn(k, [row.at(k) for row in table.header], [cell for row in rows if (cell := row.at(k))])
         for k in range(width)
     ]
     _read_keys(columns)
@@ -82,12 +82,12 @@ def columns_of(table: Table, options: ImportOptions) -> list[Column]:
     return [column for column in columns if any(column.titles) or column.cells]
 
 
-def _lacks_corner(table: Table) -> bool:
+def _lacks_corner(table: SourceTable) -> bool:
     """R, and text in aligned columns, give the row names no heading."""
     return not table.names_its_functions and not is_value(table.rows[0].at(0))
 
 
-def _read_keys(columns: list[Column]) -> None:
+def _read_keys(columns: list[SourceColumn]) -> None:
     """A column that names a run does so whatever stands above it."""
     is_under_a_group = False
     known: set[str] = set()
@@ -103,7 +103,7 @@ def _read_keys(columns: list[Column]) -> None:
             known.update(key.fields)
 
 
-def _apply_mapping(columns: list[Column], options: ImportOptions) -> None:
+def _apply_mapping(columns: list[SourceColumn], options: ImportOptions) -> None:
     for name, field in options.columns.items():
         for column in columns:
             if name.casefold() in (str(column.position + 1), column.title.casefold()):
@@ -127,7 +127,7 @@ def _spread(titles: list[str], below: list[str]) -> list[str]:
     return spread
 
 
-def _read_headings(rest: list[Column], columns: list[Column], options: ImportOptions) -> None:
+def _read_headings(rest: list[SourceColumn], columns: list[SourceColumn], options: ImportOptions) -> None:
     if rest and not having(columns, "function") and not rest[0].holds_values:
         meanings = [found.fields for title in rest[0].titles if (found := heading(title))]
         if not meanings or ("function",) in meanings:
@@ -162,7 +162,7 @@ def _read_headings(rest: list[Column], columns: list[Column], options: ImportOpt
             repeats[column.fields] += 1
 
 
-def _are_most_known(columns: list[Column]) -> bool:
+def _are_most_known(columns: list[SourceColumn]) -> bool:
     """Then a heading such as "setup time" is a column of the run, and not the time of a method "setup"."""
     return len(having(columns, *METRICS)) * 3 >= sum(bool(next(_splits(c.title), None)) for c in columns)
 
@@ -181,7 +181,7 @@ def _splits(title: str) -> Iterator[tuple[str, Heading]]:
             yield method, found
 
 
-def _split_joined_headings(rest: list[Column]) -> None:
+def _split_joined_headings(rest: list[SourceColumn]) -> None:
     splits = [(column, next(_splits(column.title), None)) for column in rest if not column.fields]
     found = [(column, split) for column, split in splits if split]
     if 2 * len(found) > len(splits):  # else they are the names of methods, one of which ends like a metric
@@ -190,13 +190,15 @@ def _split_joined_headings(rest: list[Column]) -> None:
             column.take(meaning)
 
 
-def _part_count(column: Column) -> int:
+def _part_count(column: SourceColumn) -> int:
     return max(
         (len(parts_of(without_mark(cell)[0])) for cell in column.cells[:200] if is_value(cell)), default=1
     )
 
 
-def _assign_by_position(rest: list[Column], columns: list[Column], options: ImportOptions, line: int) -> None:
+def _assign_by_position(
+    rest: list[SourceColumn], columns: list[SourceColumn], options: ImportOptions, line: int
+) -> None:
     """Without a header: the names, perhaps n, and then the methods' numbers."""
     if having(columns, *METRICS):
         return
@@ -229,7 +231,7 @@ def _assign_by_position(rest: list[Column], columns: list[Column], options: Impo
         column.group = options.methods[k // per_method] if options.methods else ""
 
 
-def _apply_metrics(columns: list[Column], options: ImportOptions, line: int) -> None:
+def _apply_metrics(columns: list[SourceColumn], options: ImportOptions, line: int) -> None:
     """--metric names what the headings do not."""
     unknown = [column for column in columns if not column.fields and column.holds_values]
     if having(columns, "metric"):
@@ -260,7 +262,7 @@ def _apply_metrics(columns: list[Column], options: ImportOptions, line: int) -> 
             )
 
 
-def _settle_keys(columns: list[Column], line: int) -> None:
+def _settle_keys(columns: list[SourceColumn], line: int) -> None:
     functions = having(columns, "function")
     names = [column for column in functions if not column.holds_values] or functions
     for column in set(functions) - set(names):  # of a problem's number and its name, the name is taken

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from optbench.common.errors import InputError
 from optbench.engine.status import Status
-from optbench.importing.columns import Column, meaning_of
+from optbench.importing.columns import SourceColumn, meaning_of
 from optbench.importing.formats.reading import read_grids
 from optbench.importing.grid import Fault, Grid
 from optbench.importing.options import ImportOptions
 from optbench.importing.runs import Context, TableReader
-from optbench.importing.tables import Table, tables_in
+from optbench.importing.tables import SourceTable, tables_in
 from optbench.importing.words import FIELDS, FINAL_VALUES, MEASURED, METRICS, status_named
 from optbench.results.record import Record
 from testfuncs.naming import unknown
@@ -23,7 +23,7 @@ _MOST_LISTED = 12
 
 
 @dataclass
-class Reading:
+class ImportedRuns:
     known_labels: dict[str, str] = field(default_factory=dict)  # names take the spelling they already have
     lines: list[str] = field(default_factory=list)  # how each table was read
     notes: list[str] = field(default_factory=list)
@@ -67,9 +67,9 @@ class Reading:
         )
 
 
-def read_files(paths: Sequence[Path], options: ImportOptions, known_labels: dict[str, str]) -> Reading:
+def read_files(paths: Sequence[Path], options: ImportOptions, known_labels: dict[str, str]) -> ImportedRuns:
     """With as many files as methods or metrics, each file gets one."""
-    options, reading = _checked(options), Reading(known_labels)
+    options, imported = _checked(options), ImportedRuns(known_labels)
     for k, path in enumerate(paths):
         own = options
         if len(paths) == len(options.methods) > 1:
@@ -77,13 +77,13 @@ def read_files(paths: Sequence[Path], options: ImportOptions, known_labels: dict
         elif len(paths) == len(options.metrics) > 1:
             own = replace(options, metrics=options.metrics[k : k + 1])
         try:
-            _read_file(path, own, reading)
+            _read_file(path, own, imported)
         except Fault as fault:
             raise InputError(f"{path}:{fault}") from None
-    names = dict.fromkeys(record.get("group") or record["function"] for record in reading.records)
+    names = dict.fromkeys(record.get("group") or record["function"] for record in imported.records)
     if strangers := [name for name in names if not find(name)]:
-        reading.notes.append(f"not built-in functions, so kept as written: {_listed(strangers)}")
-    return reading
+        imported.notes.append(f"not built-in functions, so kept as written: {_listed(strangers)}")
+    return imported
 
 
 def _checked(options: ImportOptions) -> ImportOptions:
@@ -104,7 +104,7 @@ def _checked(options: ImportOptions) -> ImportOptions:
     return replace(options, statuses={word: str(status_named(s)) for word, s in options.statuses.items()})
 
 
-def _read_file(path: Path, options: ImportOptions, reading: Reading) -> None:
+def _read_file(path: Path, options: ImportOptions, imported: ImportedRuns) -> None:
     grids = read_grids(path, options)
     tables = [table for grid in grids for table in tables_in(grid, options)]
     if not (filled := [table for table in tables if table.rows]):
@@ -120,10 +120,10 @@ def _read_file(path: Path, options: ImportOptions, reading: Reading) -> None:
             f"repeated"
         )
     if len(chosen) < len(filled) and not is_optbenchs:
-        reading.notes.append(
+        imported.notes.append(
             f"{path}: {len(filled) - len(chosen)} tables without a column of functions are left out"
         )
-    count = len(reading.records)
+    count = len(imported.records)
     for table in chosen:
         sheet = table.grid.sheet
         prose = _Prose([grid for grid in grids if grid.sheet == sheet])
@@ -132,27 +132,29 @@ def _read_file(path: Path, options: ImportOptions, reading: Reading) -> None:
         own = options
         if len(sheets) == len(options.metrics) > 1:
             own = replace(options, metrics=[options.metrics[sheets.index(sheet)]])
-        _read_table(f"{path}[{sheet}]" if len(sheets) > 1 else str(path), table, own, context, reading)
-    if len(reading.records) == count == 0:
+        _read_table(f"{path}[{sheet}]" if len(sheets) > 1 else str(path), table, own, context, imported)
+    if len(imported.records) == count == 0:
         raise Fault(chosen[0].line, "has a header but no runs")
 
 
-def _read_table(name: str, table: Table, options: ImportOptions, context: Context, reading: Reading) -> None:
+def _read_table(
+    name: str, table: SourceTable, options: ImportOptions, context: Context, imported: ImportedRuns
+) -> None:
     reader = TableReader(table, options, context)
     for line, record in reader.runs():
-        reading.add(record, f"{name}:{line}", options.suffix)
+        imported.add(record, f"{name}:{line}", options.suffix)
     used = [
         _described(column)
         for column in reader.columns
         if column.fields and column.fields[0] not in ("index", "drop")
     ]
-    reading.lines += [f"{name}:{table.line}: {reader.shape}", f"  columns: {_listed(used)}"]
-    reading.notes += [f"{name}: {note}" for note in reader.notes[:_MOST_LISTED]]
+    imported.lines += [f"{name}:{table.line}: {reader.shape}", f"  columns: {_listed(used)}"]
+    imported.notes += [f"{name}: {note}" for note in reader.notes[:_MOST_LISTED]]
     if table.units:
-        reading.notes.append(f"{name}: line {table.units.line} holds units")
+        imported.notes.append(f"{name}: line {table.units.line} holds units")
 
 
-def _described(column: Column) -> str:
+def _described(column: SourceColumn) -> str:
     return f"{column.title} = {'/'.join(column.fields)}" + f" of {column.group}" * bool(column.group)
 
 

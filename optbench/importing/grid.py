@@ -14,12 +14,12 @@ class Fault(ValueError):
         super().__init__(f"{line}: {cause}")
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     line: int
     cells: list[str]  # without blanks at the end
 
     @classmethod
-    def of(cls, line: int, texts: Iterable[str]) -> "Row":
+    def of(cls, line: int, texts: Iterable[str]) -> "GridRow":
         try:
             cells = [tidied(text) for text in texts]
         except ValueError as error:
@@ -40,7 +40,7 @@ class Row(NamedTuple):
 class Grid:
     """Text around a table, such as its title and footnotes, comes as rows of one cell."""
 
-    rows: list[Row]
+    rows: list[GridRow]
     delimiter: str = ""
     sheet: str = ""
     method: str = ""  # if the file names it apart from the table

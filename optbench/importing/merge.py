@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from optbench.common.errors import InputError
-from optbench.importing.files import Reading, read_files
+from optbench.importing.files import ImportedRuns, read_files
 from optbench.importing.options import ImportOptions
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import MANIFEST, Manifest
@@ -15,7 +15,7 @@ from testfuncs.cutest.problem import PREFIX
 _log = logging.getLogger(__name__)
 
 
-def read_for(folder: Path, paths: Sequence[Path], options: ImportOptions) -> Reading:
+def read_for(folder: Path, paths: Sequence[Path], options: ImportOptions) -> ImportedRuns:
     """Reads the files as they would be added to the folder, and writes nothing."""
     earlier = Experiment.open(folder) if (folder / MANIFEST).exists() else None
     labels: dict[str, str] = {}
@@ -23,23 +23,23 @@ def read_for(folder: Path, paths: Sequence[Path], options: ImportOptions) -> Rea
         labels |= {f"{key} {record[key].casefold()}": record[key] for key in ("method", "function")}
     for label in [label for label in labels.values() if label.startswith(PREFIX)]:
         labels.setdefault(f"function {label.removeprefix(PREFIX).casefold()}", label)
-    reading = read_files(paths, options, labels)
+    imported = read_files(paths, options, labels)
     if clashes := [
-        r["method"] for r in reading.records if earlier and r["method"] in earlier.manifest.method_keys
+        r["method"] for r in imported.records if earlier and r["method"] in earlier.manifest.method_keys
     ]:
         raise InputError(
             f"{folder} has runs of {clashes[0]} made by optbench; keep the two apart with --suffix ' "
             f"(imported)'"
         )
-    for note in reading.notes:
+    for note in imported.notes:
         _log.warning("%s", note)
-    return reading
+    return imported
 
 
-def add_to(folder: Path, reading: Reading) -> Experiment:
+def add_to(folder: Path, imported: ImportedRuns) -> Experiment:
     with open_store(folder) as store:
         is_new = not (folder / MANIFEST).exists()
         manifest = Manifest(folder.resolve().name) if is_new else Experiment.open(folder).manifest
         manifest.write(folder)  # which also makes this the most recent experiment
-        store.make_current(*reading.records)
+        store.make_current(*imported.records)
     return Experiment(folder, manifest)

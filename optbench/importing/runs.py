@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 from optbench.engine.status import Status
 from optbench.importing.cells import is_value, parts_of, without_mark
-from optbench.importing.columns import Column, columns_of, having
-from optbench.importing.grid import Fault, Row
+from optbench.importing.columns import SourceColumn, columns_of, having
+from optbench.importing.grid import Fault, GridRow
 from optbench.importing.measurement import Conventions, Measurement
 from optbench.importing.numbers import Numbers
 from optbench.importing.options import ImportOptions
-from optbench.importing.tables import Table
+from optbench.importing.tables import SourceTable
 from optbench.importing.unknown_columns import labelling_columns, require_no_verdict
 from optbench.importing.words import KEYS, MEASURED, heading, is_total
 from optbench.results.record import NO_N, Record, new_record
@@ -34,7 +34,7 @@ class Context:
 
 @dataclass
 class TableReader:
-    table: Table
+    table: SourceTable
     options: ImportOptions
     context: Context
     notes: list[str] = field(default_factory=list)
@@ -42,7 +42,7 @@ class TableReader:
     def __post_init__(self) -> None:
         self.columns = columns_of(self.table, self.options)
         self._keys = {name: found[0] for name in (*KEYS, "metric") if (found := having(self.columns, name))}
-        self._groups: dict[tuple[str, str], list[Column]] = defaultdict(list)
+        self._groups: dict[tuple[str, str], list[SourceColumn]] = defaultdict(list)
         for column in self.columns:
             if column.is_measured or column.fields == ("by row",):
                 self._groups[column.group, column.n].append(column)
@@ -109,7 +109,7 @@ class TableReader:
         statuses |= {word.casefold(): Status(status) for word, status in self.options.statuses.items()}
         return Conventions(numbers, statuses, bool(grid.successes), context.is_optbenchs, context.footnote)
 
-    def _named_rows(self) -> Iterator[tuple[Row, dict[str, str]]]:
+    def _named_rows(self) -> Iterator[tuple[GridRow, dict[str, str]]]:
         """The rows that hold runs, with their names. A blank name continues the one above."""
         names = dict.fromkeys((*KEYS, "metric"), "")
         width = self.columns[-1].position + 1
@@ -133,7 +133,7 @@ class TableReader:
                 elif not self.context.is_optbenchs:
                     self.notes.append(f"line {row.line} holds no run")
 
-    def _is_total(self, row: Row, names: dict[str, str]) -> bool:
+    def _is_total(self, row: GridRow, names: dict[str, str]) -> bool:
         if self.context.is_optbenchs and "n" in names:
             return not names["n"] and len(row.filled) > 1
         leading = [row.at(column.position) for column in having(self.columns, "index")] + list(names.values())
@@ -142,7 +142,7 @@ class TableReader:
         return any(map(is_total, leading)) or (is_last_and_nameless and not is_labelled)
 
     def _records(
-        self, row: Row, names: dict[str, str], number: int, labelling: list[Column]
+        self, row: GridRow, names: dict[str, str], number: int, labelling: list[SourceColumn]
     ) -> Iterator[Record]:
         for (group, group_n), columns in self._groups.items():
             measurement = Measurement(self._conventions, row.line)
@@ -179,7 +179,7 @@ class TableReader:
             raise ValueError(f"'{metric}' is not known as a metric")
         return found.fields
 
-    def _function(self, row: Row, names: dict[str, str], number: int, group: str) -> str:
+    def _function(self, row: GridRow, names: dict[str, str], number: int, group: str) -> str:
         if "function" in self._keys:
             name, mark = without_mark(names["function"])
             return name if mark and self.context.footnote(mark, row.line) else names["function"]
@@ -223,7 +223,7 @@ def _split_name(name: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (name, "")
 
 
-def _label_parts(row: Row, labelling: list[Column]) -> tuple[str, str]:
+def _label_parts(row: GridRow, labelling: list[SourceColumn]) -> tuple[str, str]:
     """What tells the problem apart, and what the method."""
     filled = [column for column in labelling if row.at(column.position)]
     starts = [f"{c.title} {row.at(c.position)}" for c in filled if c.fields == ("start",)]

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, field
 
 from optbench.importing.cells import is_value
-from optbench.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, GridRow
 from optbench.importing.options import ImportOptions
 from optbench.importing.words import KEYS, MEASURED, heading, seconds_in
 
 
 @dataclass
-class Table:
+class SourceTable:
     grid: Grid
-    header: list[Row]
-    rows: list[Row] = field(default_factory=list)
-    units: Row | None = None
+    header: list[GridRow]
+    rows: list[GridRow] = field(default_factory=list)
+    units: GridRow | None = None
 
     @property
     def line(self) -> int:
@@ -24,11 +24,11 @@ class Table:
         return any("function" in _fields(row) for row in self.header)
 
 
-def _fields(row: Row) -> list[str]:
+def _fields(row: GridRow) -> list[str]:
     return [found.fields[0] for cell in row.cells if (found := heading(cell))]
 
 
-def _is_decoration(row: Row) -> bool:
+def _is_decoration(row: GridRow) -> bool:
     """A rule or a comment."""
     if all(not cell.strip("-=:+_ \u2500\u2550\u251c\u2524\u253c") for cell in row.cells):
         return True
@@ -36,14 +36,14 @@ def _is_decoration(row: Row) -> bool:
     return is_remark and len(_fields(row)) < 2
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: GridRow) -> bool:
     words = [cell.strip("()[]").casefold() for cell in row.filled]
     others: tuple[str, ...] = ("", "-", "#", "count", "unit", "units", "text", "int", "integer")
     others += ("int64", "float64", "string", "symbol", "bool")  # as Julia prints a data frame
     return all(seconds_in(word) or word in others for word in words) and (len(words) > 1 or not row.cells[0])
 
 
-def _is_main_header(row: Row, mapped: set[str]) -> bool:
+def _is_main_header(row: GridRow, mapped: set[str]) -> bool:
     fields = _fields(row) + [cell for cell in row.cells if cell.casefold() in mapped]
     if len(fields) < 2 - ("function" in fields or "method" in fields) or len(row.filled) < 2:
         return False
@@ -52,12 +52,12 @@ def _is_main_header(row: Row, mapped: set[str]) -> bool:
     return not values or {"function", "n"} <= set(fields) or row.cells[0].casefold() == "test function"
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: GridRow) -> bool:
     values = [cell for cell in row.cells if is_value(cell) and not heading(cell)]
     return bool(values) or (bool(row.at(0)) and any(map(is_value, row.cells[1:])))
 
 
-def _is_upper_header(row: Row, below: Row) -> bool:
+def _is_upper_header(row: GridRow, below: GridRow) -> bool:
     """Titles over the columns, with nothing but headings over the names."""
     keys = [
         k for k, cell in enumerate(below.cells) if (found := heading(cell)) and found.fields[0] in KEYS
@@ -66,7 +66,7 @@ def _is_upper_header(row: Row, below: Row) -> bool:
     return has_titles and all(not row.at(k) or heading(row.at(k)) for k in keys)
 
 
-def _is_lower_header(row: Row, header: list[Row]) -> bool:
+def _is_lower_header(row: GridRow, header: list[GridRow]) -> bool:
     if "function" in _fields(row) and _is_main_header(row, set()):
         return all(row.cells != upper.cells for upper in header)
     if _is_data(row) or len(header) > 3:
@@ -78,12 +78,12 @@ def _is_lower_header(row: Row, header: list[Row]) -> bool:
     )
 
 
-def tables_in(grid: Grid, options: ImportOptions) -> list[Table]:
+def tables_in(grid: Grid, options: ImportOptions) -> list[SourceTable]:
     rows = [row for row in grid.rows if not _is_decoration(row)]
     if margin := min((next(k for k, cell in enumerate(row.cells) if cell) for row in rows), default=0):
-        rows = [Row(row.line, row.cells[margin:]) for row in rows]
+        rows = [GridRow(row.line, row.cells[margin:]) for row in rows]
     mapped = {name.casefold() for name in options.columns if not name.isdigit()}
-    tables = [Table(grid, [])]
+    tables = [SourceTable(grid, [])]
     for row in rows:
         table = tables[-1]
         if table.header and not table.rows and _is_units(row):
@@ -99,18 +99,18 @@ def tables_in(grid: Grid, options: ImportOptions) -> list[Table]:
             header = [row]
             while table.rows and not _is_data(table.rows[-1]) and _is_upper_header(table.rows[-1], row):
                 header.insert(0, table.rows.pop())
-            tables.append(Table(grid, header))
+            tables.append(SourceTable(grid, header))
         else:
             table.rows.append(row)
     return tables[1:] or _without_known_headings(tables[0])
 
 
-def _repeats(row: Row, table: Table) -> bool:
+def _repeats(row: GridRow, table: SourceTable) -> bool:
     """Whether a row that looks like a header begins another table."""
     return any(row.cells == earlier.cells for earlier in table.header) or "function" in _fields(row)
 
 
-def _without_known_headings(table: Table) -> list[Table]:
+def _without_known_headings(table: SourceTable) -> list[SourceTable]:
     widest = max((len(row.cells) for row in table.rows), default=0)
     starts = [k for k, row in enumerate(table.rows) if _is_data(row) and 2 * len(row.cells) > widest]
     if not starts:
@@ -119,4 +119,4 @@ def _without_known_headings(table: Table) -> list[Table]:
     header = [above.pop()] if above and len(above[-1].cells) >= min(2, widest) else []
     while above and header and _is_upper_header(above[-1], header[-1]):
         header.insert(0, above.pop())
-    return [Table(table.grid, header, table.rows[starts[0] :])]
+    return [SourceTable(table.grid, header, table.rows[starts[0] :])]

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from optbench.importing.columns import Column, having
-from optbench.importing.grid import Fault, Row
+from optbench.importing.columns import SourceColumn, having
+from optbench.importing.grid import Fault, GridRow
 from optbench.importing.words import status_named, truth
 
 _VERDICT = re.compile(
@@ -13,11 +13,13 @@ _VERDICT = re.compile(
 )
 
 
-def labelling_columns(columns: Sequence[Column], rows: Sequence[Row], runs: Sequence[tuple]) -> list[Column]:
+def labelling_columns(
+    columns: Sequence[SourceColumn], rows: Sequence[GridRow], runs: Sequence[tuple]
+) -> list[SourceColumn]:
     """The fewest that tell apart the rows which `runs` names alike. Starts are tried first."""
     chosen = having(columns, "setting")
 
-    def distinct(more: list[Column]) -> int:
+    def distinct(more: list[SourceColumn]) -> int:
         return len({(run, *(row.at(c.position) for c in more)) for run, row in zip(runs, rows, strict=True)})
 
     repeats = max(Counter(runs).values(), default=1)
@@ -29,14 +31,14 @@ def labelling_columns(columns: Sequence[Column], rows: Sequence[Row], runs: Sequ
     return chosen
 
 
-def _is_named_like_a_verdict(column: Column) -> bool:
+def _is_named_like_a_verdict(column: SourceColumn) -> bool:
     is_real = any(
         re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*|.*\de[-+]?\d+", cell.lower()) for cell in column.cells[:200]
     )
     return not column.fields and not is_real and bool(_VERDICT.search(column.title.casefold()))
 
 
-def require_no_verdict(column: Column, line: int) -> None:
+def require_no_verdict(column: SourceColumn, line: int) -> None:
     """Dropping a verdict would turn failures into wins."""
     words = {cell.casefold() for cell in column.cells}
     is_truth = all(truth(word) is not None for word in words) and (len(words) > 1 or not column.holds_values)

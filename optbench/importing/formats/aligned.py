@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from optbench.importing.cells import is_value
-from optbench.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, GridRow
 from optbench.importing.words import heading
 from testfuncs.registry import find
 
@@ -153,12 +153,12 @@ def _with_numbers_apart(table: list[_Line]) -> list[_Line]:
     return mended
 
 
-def _placed(lines: list[_Line]) -> list[Row]:
+def _placed(lines: list[_Line]) -> list[GridRow]:
     """A line with too few cells puts each under the column that it is nearest to."""
     count = max((len(line.cells) for line in lines if line.is_data or _is_header(line)), default=1)
     full = [line.cells for line in lines if len(line.cells) == count and not line.is_rule]
     spans = [(min(c.start for c in column), max(c.end for c in column)) for column in zip(*full, strict=True)]
-    rows: list[Row] = []
+    rows: list[GridRow] = []
     for line in _with_groups_spread(lines):
         texts = [cell.text for cell in line.cells]
         if line.is_rule:
@@ -168,7 +168,7 @@ def _placed(lines: list[_Line]) -> list[Row]:
             continue
         if len(texts) < count and spans and (len(texts) > 1 or line.cells[0].start > 0):
             texts = _in_columns(line.cells, spans) or texts
-        rows.append(Row.of(line.number, texts))
+        rows.append(GridRow.of(line.number, texts))
     return rows
 
 

@@ -6,7 +6,7 @@ import io
 import re
 from itertools import groupby
 
-from optbench.importing.grid import Fault, Grid, Row
+from optbench.importing.grid import Fault, Grid, GridRow
 
 _MARKUP = re.compile(r"\\([^\w\s]|_)|\*\*|`|</?(?:b|i|strong|em)>")
 
@@ -19,7 +19,7 @@ def read(text: str, delimiter: str, strict: bool = True) -> Grid:
             if strict and sum(cell.count(delimiter) for cell in cells if "\n" in cell) > 1:
                 raise Fault(line, "a quote is opened and not closed")
             # An apostrophe keeps a spreadsheet from taking text for a formula.
-            rows.append(Row.of(line, (cell[1:] if re.match("'[-=+@]", cell) else cell for cell in cells)))
+            rows.append(GridRow.of(line, (cell[1:] if re.match("'[-=+@]", cell) else cell for cell in cells)))
             line = reader.line_num + 1
     except csv.Error as error:
         raise Fault(line, str(error)) from None
@@ -38,7 +38,7 @@ def read_markdown(text: str) -> list[Grid]:
                 if is_table
                 else [line.removeprefix("- ")]
             )
-            rows.append(Row.of(number, (html.unescape(_MARKUP.sub(r"\1", cell)) for cell in cells)))
+            rows.append(GridRow.of(number, (html.unescape(_MARKUP.sub(r"\1", cell)) for cell in cells)))
         grids.append(Grid(rows))
     return grids
 

@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
-from optbench.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, GridRow
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _OPTION = r"(?:\[[^\]\n]{0,40}\])?"
@@ -45,13 +45,13 @@ def _prose(text: str, first_line: int) -> Grid:
     lines = enumerate(text.split("\n"), first_line)
     wanted = ("\\caption", "\\textsuperscript", "Runs solved")
     return Grid(
-        [Row.of(number, [_plain(line)]) for number, line in lines if line.lstrip().startswith(wanted)]
+        [GridRow.of(number, [_plain(line)]) for number, line in lines if line.lstrip().startswith(wanted)]
     )
 
 
 def _tabular(body: str, line: int) -> Grid:
     body = _RULES.sub(lambda rule: "\n" * rule[0].count("\n"), body) + "\\\\"
-    rows: list[Row] = []
+    rows: list[GridRow] = []
     cells: list[str] = []
     depth = cell_start = row_start = 0
     for token in _TOKEN.finditer(body):
@@ -64,7 +64,7 @@ def _tabular(body: str, line: int) -> Grid:
         cells += [_plain(cell[span.end() :]), *[""] * (int(span[1]) - 1)] if span else [_plain(cell)]
         if ends_row:
             source, row_start = body[row_start : token.end()], token.end()
-            rows.append(Row.of(line + source[: -len(source.lstrip())].count("\n"), cells))
+            rows.append(GridRow.of(line + source[: -len(source.lstrip())].count("\n"), cells))
             cells, line = [], line + source.count("\n")
     return Grid(rows)
 

@@ -11,7 +11,7 @@ import numpy as np
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE
 from optbench.importing.formats.workbook import MOST_CELLS, cell_text, chosen_sheets
-from optbench.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, GridRow
 
 _COMPRESSED = 15
 
@@ -57,8 +57,8 @@ def _grid(name: str, matrix: np.ndarray, name_lists: dict[str, list[str]]) -> Gr
         rows = [[function, *row] for function, row in zip(functions, rows, strict=True)]
     header = []
     if methods := names(width, ("solver", "method", "alg")):
-        header = [Row.of(0, ["function"] * bool(functions) + methods)]
-    return Grid(header + [Row.of(number, row) for number, row in enumerate(rows, 1)], sheet=name)
+        header = [GridRow.of(0, ["function"] * bool(functions) + methods)]
+    return Grid(header + [GridRow.of(number, row) for number, row in enumerate(rows, 1)], sheet=name)
 
 
 def _is_names(array: np.ndarray) -> bool:

@@ -4,7 +4,7 @@ import re
 
 import yaml
 
-from optbench.importing.grid import Fault, Grid, Row
+from optbench.importing.grid import Fault, Grid, GridRow
 
 _HEADER = re.compile(r"\s*---[ \t]*\n((?:.*\n){1,50}?)---[ \t]*\n|\s*#Name[ \t]+(.*)\n")
 _COLUMNS = {
@@ -42,8 +42,8 @@ def read(text: str) -> Grid:
         if position >= 0 and (f"col_{key}" in settings or position not in placed)
     }
     first = header[0].count("\n")
-    rows = [Row(first, list(columns))]
+    rows = [GridRow(first, list(columns))]
     for number, line in enumerate(text[header.end() :].split("\n"), first + 1):
-        words = Row(number, line.split())
-        rows.append(Row.of(number, map(words.at, columns.values())))
+        words = GridRow(number, line.split())
+        rows.append(GridRow.of(number, map(words.at, columns.values())))
     return Grid(rows, method=str(settings.get("algname", "")).strip(), successes=successes)

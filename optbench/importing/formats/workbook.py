@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from optbench.common.errors import InputError
 from optbench.common.textfile import MEGABYTE
-from optbench.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, GridRow
 from testfuncs.naming import unknown
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -54,9 +54,9 @@ def read(data: bytes, sheets: Sequence[str], most_bytes: int) -> list[Grid]:
     return [Grid(_rows(values), sheet=name) for name, values in contents.items()]
 
 
-def _rows(values: list[list[Any]]) -> list[Row]:
+def _rows(values: list[list[Any]]) -> list[GridRow]:
     return [
-        Row.of(number, map(cell_text, row))
+        GridRow.of(number, map(cell_text, row))
         for number, row in enumerate(values, 1)
         if any(v != "" for v in row)
     ]
