@@ -1,1 +1,1 @@
-"""Takes in runs that were made elsewhere: formats/ -> grids -> tables -> columns -> records."""
+"""Takes in runs that were made elsewhere: formats/ -> grids -> tables -> shape -> records."""

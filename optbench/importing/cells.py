@@ -33,6 +33,10 @@ def parts_of(text: str) -> list[str]:
     return [pair[1].strip(), pair[2].strip()] if pair else [text]
 
 
+def unmarked_parts(text: str) -> list[str]:
+    return parts_of(without_mark(text)[0])
+
+
 def with_unit(text: str) -> tuple[str, float | None]:
     """A time such as 12 ms: the number, and the seconds in its unit. Of <0.01 the bound is taken."""
     number = text.rstrip("abcdefghijklmnopqrstuvwxyz\u00b5\u03bc")
@@ -56,8 +60,7 @@ def failure_in(text: str, metric: str) -> Status | None:
 @lru_cache(maxsize=10_000)
 def is_value(text: str) -> bool:
     """Whether a cell may be a measurement."""
-    parts = parts_of(without_mark(text)[0])
     return bool(text) and all(
         is_number(with_unit(part)[0]) or part.casefold() in NOT_MEASURED or failure_in(part, "")
-        for part in parts
+        for part in unmarked_parts(text)
     )

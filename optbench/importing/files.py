@@ -8,13 +8,13 @@ from pathlib import Path
 
 from optbench.common.errors import InputError
 from optbench.engine.status import Status
-from optbench.importing.columns import SourceColumn, meaning_of
+from optbench.importing.columns import SourceColumn
 from optbench.importing.formats.reading import read_grids
 from optbench.importing.grid import Fault, Grid
 from optbench.importing.options import ImportOptions
 from optbench.importing.runs import Context, TableReader
 from optbench.importing.tables import SourceTable, tables_in
-from optbench.importing.words import FIELDS, FINAL_VALUES, MEASURED, METRICS, status_named
+from optbench.importing.words import FIELDS, FINAL_VALUES, MEASURED, METRICS, meaning_of, status_named
 from optbench.results.record import Record
 from testfuncs.naming import unknown
 from testfuncs.registry import find

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from optbench.engine.status import Status
-from optbench.importing.cells import is_value, parts_of, without_mark
-from optbench.importing.columns import SourceColumn, columns_of, having
+from optbench.importing.cells import is_value, unmarked_parts, without_mark
+from optbench.importing.columns import SourceColumn, having
 from optbench.importing.grid import Fault, GridRow
 from optbench.importing.measurement import Conventions, Measurement
 from optbench.importing.numbers import Numbers
 from optbench.importing.options import ImportOptions
+from optbench.importing.shape import columns_of
 from optbench.importing.tables import SourceTable
 from optbench.importing.unknown_columns import labelling_columns, require_no_verdict
 from optbench.importing.words import KEYS, MEASURED, heading, is_total
@@ -98,8 +99,7 @@ class TableReader:
         texts: dict[str, set[str]] = defaultdict(set)
         for column in having(self.columns, "n", "by row", *MEASURED):
             for cell in set(column.cells):
-                parts = parts_of(without_mark(cell)[0])
-                for name, part in zip(column.fields, parts, strict=False):
+                for name, part in zip(column.fields, unmarked_parts(cell), strict=False):
                     texts[name].add(part)
         grid, context = self.table.grid, self.context
         numbers = Numbers(

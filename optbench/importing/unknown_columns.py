@@ -32,9 +32,7 @@ def labelling_columns(
 
 
 def _is_named_like_a_verdict(column: SourceColumn) -> bool:
-    is_real = any(
-        re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*|.*\de[-+]?\d+", cell.lower()) for cell in column.cells[:200]
-    )
+    is_real = any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*|.*\de[-+]?\d+", cell.lower()) for cell in column.sample)
     return not column.fields and not is_real and bool(_VERDICT.search(column.title.casefold()))
 
 

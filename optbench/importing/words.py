@@ -129,6 +129,16 @@ def heading(text: str) -> Heading | None:
     return Heading(tuple(part.fields[0] for part in measured), math.prod(part.seconds for part in measured))
 
 
+def field_of(text: str) -> str:
+    """The first field of a heading, or "" if the text is none."""
+    return found.fields[0] if (found := heading(text)) else ""
+
+
+def meaning_of(field: str) -> Heading:
+    """Of a field as --column and --metric name it."""
+    return Heading((field,)) if field in ("drop", "setting") else heading(field) or Heading(())
+
+
 _STATUSES = _by_spelling(
     {
         Status.CONVERGED: "ok, success, successful, solved, optimal, first order, convergence, conv, c, "
