@@ -13,7 +13,7 @@ from optbench.importing.formats.reading import read_grids
 from optbench.importing.grid import Fault, Grid
 from optbench.importing.options import ImportOptions
 from optbench.importing.runs import Context, TableReader
-from optbench.importing.tables import SourceTable, tables_in
+from optbench.importing.tables import tables_in
 from optbench.importing.words import FIELDS, FINAL_VALUES, MEASURED, METRICS, meaning_of, status_named
 from optbench.results.record import Record
 from testfuncs.naming import unknown
@@ -40,31 +40,33 @@ class ImportedRuns:
             verdicts[record["method"]].append(record["solved"])
         return self.lines + [f"{m}: {sum(v)} solved, {len(v) - sum(v)} failed" for m, v in verdicts.items()]
 
-    def add(self, record: Record, place: str, suffix: str) -> None:
+    def add_table(self, name: str, reader: TableReader) -> None:
+        for line, record in reader.runs():
+            self._add(record, f"{name}:{line}", reader.options.suffix)
+        used = [_described(c) for c in reader.columns if c.fields and c.fields[0] not in ("index", "drop")]
+        self.lines += [f"{name}:{reader.table.line}: {reader.shape}", f"  columns: {_listed(used)}"]
+        self.notes += [f"{name}: {note}" for note in reader.notes[:_MOST_LISTED]]
+        if reader.table.units:
+            self.notes.append(f"{name}: line {reader.table.units.line} holds units")
+
+    def _add(self, record: Record, place: str, suffix: str) -> None:
         """Tables of one metric each are put together."""
-        for key, name in (
-            ("method", " ".join(f"{record['method']}{suffix}".split())),
-            ("function", record["function"]),
-        ):
+        method = " ".join(f"{record['method']}{suffix}".split())
+        for key, name in (("method", method), ("function", record["function"])):
             record[key] = self.known_labels.setdefault(f"{key} {name.casefold()}", name)
         run = (record["method"], record["function"], record["n"])
         first_place, first = self._runs.setdefault(run, (place, record))
         shared = [key for key in (*METRICS, *FINAL_VALUES) if None not in (first.get(key), record.get(key))]
-        same_file = first_place.rpartition(":")[0] == place.rpartition(":")[0]
-        if any(first[key] != record[key] for key in shared) or (
-            shared and first["solved"] != record["solved"]
-        ):
-            earlier = f"line {first_place.rpartition(':')[2]}" if same_file else first_place
+        if shared and any(first[key] != record[key] for key in (*shared, "solved")):
+            first_file, _, first_line = first_place.rpartition(":")
+            earlier = f"line {first_line}" if first_file == place.rpartition(":")[0] else first_place
             raise InputError(
                 f"{place}: the same run as on {earlier}, with other values; if a column tells them apart, "
                 "give --column HEADING=start, or =setting"
             )
         verdict = first if not first["solved"] else record
-        first.update(
-            {key: value for key, value in record.items() if value is not None},
-            status=verdict["status"],
-            solved=verdict["solved"],
-        )
+        given = {key: value for key, value in record.items() if value is not None}
+        first.update(given, status=verdict["status"], solved=verdict["solved"])
 
 
 def read_files(paths: Sequence[Path], options: ImportOptions, known_labels: dict[str, str]) -> ImportedRuns:
@@ -72,9 +74,9 @@ def read_files(paths: Sequence[Path], options: ImportOptions, known_labels: dict
     options, imported = _checked(options), ImportedRuns(known_labels)
     for k, path in enumerate(paths):
         own = options
-        if len(paths) == len(options.methods) > 1:
+        if len(paths) > 1 and len(paths) == len(options.methods):
             own = replace(options, methods=options.methods[k : k + 1])
-        elif len(paths) == len(options.metrics) > 1:
+        elif len(paths) > 1 and len(paths) == len(options.metrics):
             own = replace(options, metrics=options.metrics[k : k + 1])
         try:
             _read_file(path, own, imported)
@@ -98,70 +100,48 @@ def _checked(options: ImportOptions) -> ImportOptions:
         if not meaning_of(name).fields:
             raise InputError(unknown("field", name, FIELDS))
     if strangers := [word for word in options.statuses.values() if not status_named(word)]:
-        raise InputError(
-            unknown("status", strangers[0], [status for status in Status if status != Status.PENDING])
-        )
+        known = [status for status in Status if status != Status.PENDING]
+        raise InputError(unknown("status", strangers[0], known))
     return replace(options, statuses={word: str(status_named(s)) for word, s in options.statuses.items()})
 
 
 def _read_file(path: Path, options: ImportOptions, imported: ImportedRuns) -> None:
     grids = read_grids(path, options)
     tables = [table for grid in grids for table in tables_in(grid, options)]
+    if not tables:
+        raise Fault(1, "holds no table")
     if not (filled := [table for table in tables if table.rows]):
-        raise Fault(
-            tables[0].line if tables else 1, "has a header but no runs" if tables else "holds no table"
-        )
+        raise Fault(tables[0].line, "has a header but no runs")
     chosen = [table for table in filled if table.names_its_functions] or filled
     is_optbenchs = _is_optbenchs(grids)
     sheets = list(dict.fromkeys(table.grid.sheet for table in chosen))
     if len(sheets) > 1 and not options.sheets and not is_optbenchs:
-        raise InputError(
-            f"{path}: has tables on the sheets {', '.join(sheets)}; choose with --sheet, which may be "
-            f"repeated"
-        )
-    if len(chosen) < len(filled) and not is_optbenchs:
-        imported.notes.append(
-            f"{path}: {len(filled) - len(chosen)} tables without a column of functions are left out"
-        )
-    count = len(imported.records)
+        advice = "choose with --sheet, which may be repeated"
+        raise InputError(f"{path}: has tables on the sheets {', '.join(sheets)}; {advice}")
+    if (left_out := len(filled) - len(chosen)) and not is_optbenchs:
+        imported.notes.append(f"{path}: {left_out} tables without a column of functions are left out")
     for table in chosen:
         sheet = table.grid.sheet
-        prose = _Prose([grid for grid in grids if grid.sheet == sheet])
+        footnote = _Footnotes([grid for grid in grids if grid.sheet == sheet]).text_of
         holds_sums = is_optbenchs and "n" not in {cell for row in table.header for cell in row.cells}
-        context = Context(sheet if len(sheets) > 1 else path.stem, is_optbenchs, holds_sums, prose.footnote)
+        context = Context(sheet if len(sheets) > 1 else path.stem, is_optbenchs, holds_sums, footnote)
         own = options
-        if len(sheets) == len(options.metrics) > 1:
+        if len(sheets) > 1 and len(sheets) == len(options.metrics):
             own = replace(options, metrics=[options.metrics[sheets.index(sheet)]])
-        _read_table(f"{path}[{sheet}]" if len(sheets) > 1 else str(path), table, own, context, imported)
-    if len(imported.records) == count == 0:
+        name = f"{path}[{sheet}]" if len(sheets) > 1 else str(path)
+        imported.add_table(name, TableReader(table, own, context))
+    if not imported.records:
         raise Fault(chosen[0].line, "has a header but no runs")
 
 
-def _read_table(
-    name: str, table: SourceTable, options: ImportOptions, context: Context, imported: ImportedRuns
-) -> None:
-    reader = TableReader(table, options, context)
-    for line, record in reader.runs():
-        imported.add(record, f"{name}:{line}", options.suffix)
-    used = [
-        _described(column)
-        for column in reader.columns
-        if column.fields and column.fields[0] not in ("index", "drop")
-    ]
-    imported.lines += [f"{name}:{table.line}: {reader.shape}", f"  columns: {_listed(used)}"]
-    imported.notes += [f"{name}: {note}" for note in reader.notes[:_MOST_LISTED]]
-    if table.units:
-        imported.notes.append(f"{name}: line {table.units.line} holds units")
-
-
 def _described(column: SourceColumn) -> str:
-    return f"{column.title} = {'/'.join(column.fields)}" + f" of {column.group}" * bool(column.group)
+    text = f"{column.title} = {'/'.join(column.fields)}"
+    return f"{text} of {column.group}" if column.group else text
 
 
 def _listed(items: list[str]) -> str:
-    return "; ".join(items[:_MOST_LISTED]) + f"; and {len(items) - _MOST_LISTED} more" * (
-        len(items) > _MOST_LISTED
-    )
+    text = "; ".join(items[:_MOST_LISTED])
+    return f"{text}; and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else text
 
 
 def _is_optbenchs(grids: list[Grid]) -> bool:
@@ -169,15 +149,15 @@ def _is_optbenchs(grids: list[Grid]) -> bool:
     return any(cells[0].startswith("Runs solved: ") or cells[-2:] == ["t_e", "remarks"] for cells in rows)
 
 
-class _Prose:
+class _Footnotes:
     def __init__(self, grids: list[Grid]) -> None:
-        self._footnotes: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        self._by_mark: dict[str, list[tuple[int, str]]] = defaultdict(list)
         for row in (row for grid in grids for row in grid.rows if len(row.cells) == 1):
             mark, closed, text = row.cells[0].partition("]")
             if closed and mark.startswith("["):
-                self._footnotes[mark[1:]].append((row.line, text.strip()))
+                self._by_mark[mark[1:]].append((row.line, text.strip()))
 
-    def footnote(self, mark: str, line: int) -> str:
+    def text_of(self, mark: str, line: int) -> str:
         """The first after that line, as each table begins again with [a]; or the last before it."""
-        found = self._footnotes.get(mark, [(0, "")])
+        found = self._by_mark.get(mark, [(0, "")])
         return found[min(bisect(found, (line, "")), len(found) - 1)][1]

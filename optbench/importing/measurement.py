@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from optbench.engine.status import Status
 from optbench.importing import cells
 from optbench.importing.numbers import Numbers, is_number
-from optbench.importing.words import METRICS, status_in_footnote, status_named, truth
+from optbench.importing.words import FINAL_VALUES, METRICS, status_in_footnote, status_named, truth
 
 # Where several cells tell of a failure, the one that tells most.
 _FAILURES = (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT)
+_COUNTS = set(METRICS) - {"cpu_seconds"}
 
 
 @dataclass(frozen=True)
@@ -42,68 +43,60 @@ class Measurement:
         if len(parts) == 1 and not is_number(text):  # one word for the whole cell
             fields = fields[:1]
         if len(parts) != len(fields):
-            raise ValueError(
-                f"'{cell}' has {len(parts)} parts, not {'/'.join(fields)}; --metric names them in order"
-            )
+            advice = "--metric names them in order"
+            raise ValueError(f"'{cell}' has {len(parts)} parts, not {'/'.join(fields)}; {advice}")
         for name, part in zip(fields, parts, strict=True):
             if name in METRICS:
                 self._read_metric(name, part, seconds if name == "cpu_seconds" else 1)
-            elif name in ("f", "grad_norm"):
+            elif name in FINAL_VALUES:
                 self._read_final_value(name, part)
             elif part:
                 self._read_verdict(name, part)
 
     @property
     def is_empty(self) -> bool:
-        says_nothing = not (self.values or self._failures or self._has_gaps or self._unknown_words)
+        if Status.PENDING in self._stated:
+            return True
+        if self.values or self._failures or self._has_gaps or self._unknown_words:
+            return False
         is_implied = self.conventions.is_optbenchs and all(self._claims)
-        return Status.PENDING in self._stated or (
-            says_nothing and (is_implied or not (self._stated or self._claims))
-        )
+        return is_implied or not (self._stated or self._claims)
 
     def verdict(self) -> tuple[Status, bool]:
         claim = all(self._claims) if self._claims else None
         stated = next((status for status in self._stated if status != Status.CONVERGED), None)
         if self._unknown_words and claim is None and not self._stated:
             word = self._unknown_words[0]
-            cause = (
-                "is ambiguous, as exit codes differ between solvers" if is_number(word) else "is not known"
-            )
-            raise ValueError(
-                f"status '{word}' {cause}; say what it means with --status '{word}=converged', or =failed"
-            )
+            cause = "ambiguous, as exit codes differ between solvers" if is_number(word) else "not known"
+            advice = f"say what it means with --status '{word}=converged', or =failed"
+            raise ValueError(f"status '{word}' is {cause}; {advice}")
         says_solved = claim if claim is not None else bool(self._stated) and not stated
-        failure = min(self._failures, key=lambda status: (*_FAILURES, status).index(status), default=None)
+        failure = next((status for status in (*_FAILURES, *self._failures) if status in self._failures), None)
         if says_solved and (failure or stated not in (None, Status.STALLED)):
-            raise ValueError(
-                "the row says both that the run succeeded and that it failed; leave a metric that was not "
-                "measured empty"
-            )
+            advice = "leave a metric that was not measured empty"
+            raise ValueError(f"the row says both that the run succeeded and that it failed; {advice}")
         if self._has_gaps and not says_solved:
             failure = failure or Status.FAILED
-        if not all(math.isfinite(value) for value in self.values.values()):
-            has_counts = any(name in self.values for name in METRICS)
+        has_counts = any(name in self.values for name in METRICS)
+        if not all(map(math.isfinite, self.values.values())):
             return stated or (failure if failure and not has_counts else Status.DIVERGED), False
-        if stated or failure:
-            return stated or failure or Status.FAILED, says_solved
+        if status := stated or failure:
+            return status, says_solved
         if claim is False:
             return Status.CONVERGED if self._stated else Status.FAILED, False
         # In optbench's own tables a cell without a mark is solved, even if it shows f alone.
-        if not any(name in self.values for name in METRICS) and not self.conventions.is_optbenchs:
+        if not has_counts and not self.conventions.is_optbenchs:
             raise ValueError("no metric is given; write F for a failure")
         return Status.CONVERGED, True
 
     def _read_mark(self, mark: str) -> None:
-        told = self.conventions.statuses.get(mark) or status_in_footnote(
-            self.conventions.footnote(mark, self.line)
-        )
-        if told:
+        given = self.conventions.statuses.get(mark)
+        if told := given or status_in_footnote(self.conventions.footnote(mark, self.line)):
             self._stated.append(told)
-            self._claims.append(mark in self.conventions.statuses and told == Status.CONVERGED)
+            self._claims.append(given == Status.CONVERGED)
         elif not self.conventions.is_optbenchs:
-            raise ValueError(
-                f"the mark {mark} may tell of a failure; give --status '{mark}=failed', or =converged"
-            )
+            advice = f"give --status '{mark}=failed', or =converged"
+            raise ValueError(f"the mark {mark} may tell of a failure; {advice}")
 
     def _read_metric(self, name: str, text: str, seconds: float) -> None:
         word = text.casefold()
@@ -117,13 +110,9 @@ class Measurement:
             number, unit = cells.with_unit(text) if name == "cpu_seconds" else (text, None)
             value = self._number(name, number) * (unit or seconds)
             if not 0 <= value < 2**53:
-                raise ValueError(
-                    f"{name} '{text}' should be 0 or more; if it marks a failure, give "
-                    f"--status='{text}=failed'"
-                )
-            self.values[name] = (
-                int(value) if name != "cpu_seconds" and value.is_integer() else round(value, 12)
-            )
+                advice = f"if it marks a failure, give --status='{text}=failed'"
+                raise ValueError(f"{name} '{text}' should be 0 or more; {advice}")
+            self.values[name] = int(value) if name in _COUNTS and value.is_integer() else round(value, 12)
 
     def _read_final_value(self, name: str, text: str) -> None:
         word = text.casefold().replace("\u2212", "-")
@@ -137,9 +126,7 @@ class Measurement:
 
     def _number(self, name: str, text: str) -> float:
         try:
-            return self.conventions.numbers.read(
-                text, name, is_count=name in METRICS and name != "cpu_seconds"
-            )
+            return self.conventions.numbers.read(text, name, is_count=name in _COUNTS)
         except ValueError as error:
             advice = "" if "--" in str(error) else f"; if it marks a failure, give --status '{text}=failed'"
             raise ValueError(f"{name} '{text}' {error}{advice}") from None
@@ -150,14 +137,17 @@ class Measurement:
         if name == "runs":
             self.is_sum = conventions.is_optbenchs and text != "1"
         elif name == "solved" and conventions.is_optbenchs and text.isdigit():
-            self._claims += [False] if text == "0" else []
+            if text == "0":
+                self._claims.append(False)
         elif name in ("solved", "failed"):
             claim = truth(text) if status is None else status == Status.CONVERGED
-            if claim is None and not (status := status_named(text) or cells.failure_in(text, "")):
-                raise ValueError(
-                    f"{name} '{text}' should be true or false; or give --status '{text}=converged'"
-                )
-            self._claims.append(status == Status.CONVERGED if claim is None else claim == (name == "solved"))
+            if claim is not None:
+                self._claims.append(claim if name == "solved" else not claim)
+            elif status := status_named(text) or cells.failure_in(text, ""):
+                self._claims.append(status == Status.CONVERGED)
+            else:
+                advice = f"or give --status '{text}=converged'"
+                raise ValueError(f"{name} '{text}' should be true or false; {advice}")
         elif told := status_in_footnote(text):
             self._stated.append(told)
             self._claims.append(False)

@@ -24,13 +24,10 @@ def read_for(folder: Path, paths: Sequence[Path], options: ImportOptions) -> Imp
     for label in [label for label in labels.values() if label.startswith(PREFIX)]:
         labels.setdefault(f"function {label.removeprefix(PREFIX).casefold()}", label)
     imported = read_files(paths, options, labels)
-    if clashes := [
-        r["method"] for r in imported.records if earlier and r["method"] in earlier.manifest.method_keys
-    ]:
-        raise InputError(
-            f"{folder} has runs of {clashes[0]} made by optbench; keep the two apart with --suffix ' "
-            f"(imported)'"
-        )
+    own_methods = earlier.manifest.method_keys if earlier else {}
+    if clashes := [record["method"] for record in imported.records if record["method"] in own_methods]:
+        advice = "keep the two apart with --suffix ' (imported)'"
+        raise InputError(f"{folder} has runs of {clashes[0]} made by optbench; {advice}")
     for note in imported.notes:
         _log.warning("%s", note)
     return imported

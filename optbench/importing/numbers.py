@@ -44,7 +44,7 @@ class Numbers:
     """Reads 1.234 and 1,234 by what the other numbers of the table show."""
 
     def __init__(self, cells: Mapping[str, set[str]], delimiter: str, stated_mark: str | None) -> None:
-        """`cells` are by field."""
+        """`cells` holds the texts of each field."""
         self._stated, self._delimiter = stated_mark, delimiter
         self._marks = {field: _evident_marks(texts) for field, texts in cells.items()}
         self._all_marks: set[str] = set().union(*self._marks.values())
@@ -56,10 +56,8 @@ class Numbers:
         elif mark := self._stated or self._decimal_mark(ambiguous[1], field, is_count):
             value = _read(text, mark)
         else:
-            raise ValueError(
-                "may have decimals or a thousands separator; say which with --decimal point or --decimal "
-                "comma"
-            )
+            advice = "say which with --decimal point or --decimal comma"
+            raise ValueError(f"may have decimals or a thousands separator; {advice}")
         if value is None:
             raise ValueError("is not a number")
         return value

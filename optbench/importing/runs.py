@@ -64,7 +64,7 @@ class TableReader:
         return "a cell for each method and problem" if len(fields.pop()) > 1 else "a matrix of one metric"
 
     def runs(self) -> Iterator[tuple[int, Record]]:
-        """With the line of each."""
+        """Each run, with its line."""
         named = list(self._named_rows())
         rows = [row for row, _ in named]
         labelling = labelling_columns(self.columns, rows, [tuple(names.values()) for _, names in named])
@@ -82,16 +82,15 @@ class TableReader:
             yield from ((row.line, record) for record in records)
 
     def _method_names(self) -> dict[str, str]:
-        """By group."""
+        """The method of each group of columns."""
         groups, given = list(dict.fromkeys(group for group, _ in self._groups)), self.options.methods
         if "method" in self._keys:
             if given:
                 raise Fault(self.table.line, "has a column of methods, so leave out --method")
             return {}
         if given and len(given) != len(groups):
-            raise Fault(
-                self.table.line, f"has columns for {len(groups)} methods, but --method names {len(given)}"
-            )
+            cause = f"has columns for {len(groups)} methods, but --method names {len(given)}"
+            raise Fault(self.table.line, cause)
         own = [group or self.table.grid.method or self.context.name for group in groups]
         return dict(zip(groups, given or own, strict=True))
 
@@ -102,9 +101,8 @@ class TableReader:
                 for name, part in zip(column.fields, unmarked_parts(cell), strict=False):
                     texts[name].add(part)
         grid, context = self.table.grid, self.context
-        numbers = Numbers(
-            texts, grid.delimiter, self.options.decimal_mark or ("." if context.is_optbenchs else None)
-        )
+        mark = self.options.decimal_mark or ("." if context.is_optbenchs else None)
+        numbers = Numbers(texts, grid.delimiter, mark)
         statuses = {word.casefold(): Status.CONVERGED for word in grid.successes}
         statuses |= {word.casefold(): Status(status) for word, status in self.options.statuses.items()}
         return Conventions(numbers, statuses, bool(grid.successes), context.is_optbenchs, context.footnote)
@@ -122,9 +120,8 @@ class TableReader:
             elif self._is_total(row, own):
                 self.notes.append(f"line {row.line} holds totals or averages and is left out")
             elif len(row.cells) > width and not is_alone:
-                advice = f"; a cell that holds '{self.table.grid.delimiter}' needs quotes" * bool(
-                    self.table.grid.delimiter
-                )
+                delimiter = self.table.grid.delimiter
+                advice = f"; a cell that holds '{delimiter}' needs quotes" if delimiter else ""
                 raise Fault(row.line, f"has more cells than the header{advice}")
             else:
                 names |= {name: text for name, text in own.items() if text and text not in ('"', "\u3003")}
@@ -147,9 +144,7 @@ class TableReader:
         for (group, group_n), columns in self._groups.items():
             measurement = Measurement(self._conventions, row.line)
             for column in columns:
-                fields = (
-                    self._fields_by_row(names["metric"]) if column.fields == ("by row",) else column.fields
-                )
+                fields = _fields_named(names["metric"]) if column.fields == ("by row",) else column.fields
                 measurement.read(row.at(column.position), fields, column.seconds)
             if measurement.is_empty and (group or self.context.is_optbenchs):
                 continue
@@ -159,25 +154,19 @@ class TableReader:
                 raise ValueError(f"the {'function' if method else 'method'} is missing")
             function, n = self._with_size(function, group_n or names["n"])
             status, solved = measurement.verdict()
-            details = (
-                {"summed": True} if self.options.sums or self.context.holds_sums or measurement.is_sum else {}
-            )
+            is_sum = self.options.sums or self.context.holds_sums or measurement.is_sum
+            details = {"summed": True} if is_sum else {}
             starts, settings = _label_parts(row, labelling)
             yield new_record(
                 f"{method}({settings})" if settings else method,
                 f"{function} ({starts})" if starts else function,
-                NO_N if details else n,
+                NO_N if is_sum else n,
                 status,
                 solved=solved,
                 imported=True,
                 group=function if starts else "",
                 **details | measurement.values,
             )
-
-    def _fields_by_row(self, metric: str) -> tuple[str, ...]:
-        if not (found := heading(metric)) or found.fields[0] not in MEASURED or found.seconds != 1:
-            raise ValueError(f"'{metric}' is not known as a metric")
-        return found.fields
 
     def _function(self, row: GridRow, names: dict[str, str], number: int, group: str) -> str:
         if "function" in self._keys:
@@ -198,11 +187,8 @@ class TableReader:
         # A bare name such as Beale or Cube may be its author's own function, and not CUTEst's.
         if known and (in_collection(name) or normalized(name) == normalized(known.name)):
             name = known.name
-        if (
-            not size
-            and "n" in self._keys
-            and not (self.options.n or self.context.is_optbenchs or self.options.sums)
-        ):
+        may_lack_n = self.options.n or self.context.is_optbenchs or self.options.sums
+        if not size and "n" in self._keys and not may_lack_n:
             raise ValueError("n is missing; give it with -n, or write a dash")
         if size in ("", "-"):
             return name, self.options.n or NO_N
@@ -213,6 +199,12 @@ class TableReader:
         if not (1 <= n < 2**53 and n.is_integer()):
             raise ValueError(f"n '{size}' should be a whole number, at least 1")
         return name, int(n)
+
+
+def _fields_named(metric: str) -> tuple[str, ...]:
+    if not (found := heading(metric)) or found.fields[0] not in MEASURED or found.seconds != 1:
+        raise ValueError(f"'{metric}' is not known as a metric")
+    return found.fields
 
 
 def _split_name(name: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from optbench.importing.cells import is_value
 from optbench.importing.grid import Grid, GridRow
 from optbench.importing.options import ImportOptions
-from optbench.importing.words import KEYS, MEASURED, heading, seconds_in
+from optbench.importing.words import KEYS, MEASURED, field_of, heading, seconds_in
 
 
 @dataclass
@@ -25,7 +25,11 @@ class SourceTable:
 
 
 def _fields(row: GridRow) -> list[str]:
-    return [found.fields[0] for cell in row.cells if (found := heading(cell))]
+    return [field_of(cell) for cell in row.cells if heading(cell)]
+
+
+def _has_values(row: GridRow) -> bool:
+    return any(is_value(cell) and not heading(cell) for cell in row.cells)
 
 
 def _is_decoration(row: GridRow) -> bool:
@@ -45,23 +49,21 @@ def _is_units(row: GridRow) -> bool:
 
 def _is_main_header(row: GridRow, mapped: set[str]) -> bool:
     fields = _fields(row) + [cell for cell in row.cells if cell.casefold() in mapped]
-    if len(fields) < 2 - ("function" in fields or "method" in fields) or len(row.filled) < 2:
+    is_enough = len(fields) > 1 or "function" in fields or "method" in fields
+    if not is_enough or len(row.filled) < 2:
         return False
     # A run may hold words that are headings too, such as ok, F or a function named Test.
-    values = [cell for cell in row.cells if is_value(cell) and not heading(cell)]
-    return not values or {"function", "n"} <= set(fields) or row.cells[0].casefold() == "test function"
+    names_the_problem = {"function", "n"} <= set(fields) or row.cells[0].casefold() == "test function"
+    return names_the_problem or not _has_values(row)
 
 
 def _is_data(row: GridRow) -> bool:
-    values = [cell for cell in row.cells if is_value(cell) and not heading(cell)]
-    return bool(values) or (bool(row.at(0)) and any(map(is_value, row.cells[1:])))
+    return _has_values(row) or (bool(row.at(0)) and any(map(is_value, row.cells[1:])))
 
 
 def _is_upper_header(row: GridRow, below: GridRow) -> bool:
     """Titles over the columns, with nothing but headings over the names."""
-    keys = [
-        k for k, cell in enumerate(below.cells) if (found := heading(cell)) and found.fields[0] in KEYS
-    ] or [0]
+    keys = [k for k, cell in enumerate(below.cells) if field_of(cell) in KEYS] or [0]
     has_titles = any(cell for k, cell in enumerate(row.cells) if k not in keys)
     return has_titles and all(not row.at(k) or heading(row.at(k)) for k in keys)
 
@@ -71,11 +73,8 @@ def _is_lower_header(row: GridRow, header: list[GridRow]) -> bool:
         return all(row.cells != upper.cells for upper in header)
     if _is_data(row) or len(header) > 3:
         return False
-    return (
-        not row.at(0)
-        or any(field in MEASURED for field in _fields(row))
-        or len(_fields(row)) == len(row.filled)
-    )
+    fields = _fields(row)
+    return not row.at(0) or any(field in MEASURED for field in fields) or len(fields) == len(row.filled)
 
 
 def tables_in(grid: Grid, options: ImportOptions) -> list[SourceTable]:
@@ -86,14 +85,10 @@ def tables_in(grid: Grid, options: ImportOptions) -> list[SourceTable]:
     tables = [SourceTable(grid, [])]
     for row in rows:
         table = tables[-1]
-        if table.header and not table.rows and _is_units(row):
+        is_below_header = table.header and not table.rows
+        if is_below_header and _is_units(row):
             table.units = row
-        elif (
-            table.header
-            and not table.rows
-            and row.cells != table.header[0].cells
-            and _is_lower_header(row, table.header)
-        ):
+        elif is_below_header and row.cells != table.header[0].cells and _is_lower_header(row, table.header):
             table.header.append(row)
         elif _is_main_header(row, mapped) and (not table.header or _repeats(row, table)):
             header = [row]

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from optbench.importing.columns import SourceColumn, having
 from optbench.importing.grid import Fault, GridRow
@@ -14,7 +13,7 @@ _VERDICT = re.compile(
 
 
 def labelling_columns(
-    columns: Sequence[SourceColumn], rows: Sequence[GridRow], runs: Sequence[tuple]
+    columns: list[SourceColumn], rows: list[GridRow], runs: list[tuple]
 ) -> list[SourceColumn]:
     """The fewest that tell apart the rows which `runs` names alike. Starts are tried first."""
     chosen = having(columns, "setting")
@@ -23,9 +22,11 @@ def labelling_columns(
         return len({(run, *(row.at(c.position) for c in more)) for run, row in zip(runs, rows, strict=True)})
 
     repeats = max(Counter(runs).values(), default=1)
+    if repeats == 1:
+        return chosen
     # A setting takes few values. A measurement would tell any two rows apart.
     unknown = [c for c in columns if not c.fields and len(set(c.cells)) <= max(repeats, len(rows) // 2)]
-    for column in having(columns, "start") + unknown if repeats > 1 else ():
+    for column in having(columns, "start") + unknown:
         if distinct([*chosen, column]) > distinct(chosen) and not _is_named_like_a_verdict(column):
             chosen.append(column)
     return chosen
@@ -42,9 +43,5 @@ def require_no_verdict(column: SourceColumn, line: int) -> None:
     is_truth = all(truth(word) is not None for word in words) and (len(words) > 1 or not column.holds_values)
     has_statuses = any(len(word) > 1 and status_named(word) for word in words)
     if words and (is_truth or has_statuses or _is_named_like_a_verdict(column)):
-        raise Fault(
-            line,
-            f"the column '{column.title}' may say whether a run was solved; give --column "
-            f"'{column.title}=solved', "
-            "or =failed, =status or =drop",
-        )
+        advice = f"give --column '{column.title}=solved', or =failed, =status or =drop"
+        raise Fault(line, f"the column '{column.title}' may say whether a run was solved; {advice}")

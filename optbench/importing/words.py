@@ -18,54 +18,48 @@ _HEADINGS = {
     "method": "method, methods, solver, solvers, algorithm, algorithms, alg, algo, algname, optimizer, "
     "optimiser, solver name, method name, algorithm name",
     "function": "name/n, name/dim, problem/n, problem/dim, function/n, function, functions, problem, "
-    "problems, test function, test functions, test problem, "
-    "test problems, function name, problem name, name, prob, pname, fname, func, benchmark, test",
+    "problems, test function, test functions, test problem, test problems, function name, problem name, "
+    "name, prob, pname, fname, func, benchmark, test",
     "n": "n, dim, dims, dimension, dimensions, size, nvar, nvars, ndim, num vars, variables, vars, "
     "problem size, number of variables, dimension n, dim n",
     "iterations": "iterations, iteration, NOI, iter, iters, nit, ni, it, its, itr, itrs, itn, niter, "
     "niters, k, steps",
     "evaluations": "fg, nfg, fgcnt, evaluations, NOF, evals, eval, nfev, nfe, nf, fe, feval, fevals, "
-    "nfeval, nfevals, nfun, "
-    "nfunc, "
-    "neval, nevals, f calls, function calls, func calls, neval obj, function evaluations, function evals, "
-    "func evals, fun evals, func count, f count, fcnt, f evaluations, funceval, #f",
+    "nfeval, nfevals, nfun, nfunc, neval, nevals, f calls, function calls, func calls, neval obj, "
+    "function evaluations, function evals, func evals, fun evals, func count, f count, fcnt, "
+    "f evaluations, funceval, #f",
     "gradient_evaluations": "gradient evaluations, NOG, ngev, njev, ng, nge, ge, geval, gevals, ngeval, "
-    "ngevals, "
-    "ngrad, g calls, gradient calls, grad calls, neval grad, grad evals, gradient evals, gcnt, #g",
+    "ngevals, ngrad, g calls, gradient calls, grad calls, neval grad, grad evals, gradient evals, gcnt, #g",
     "cost": "cost",
     "cpu_seconds": "cpu seconds, CPU, CPU time, time, seconds, runtime, elapsed, elapsed time, wall time, "
-    "tcpu, "
-    "cput, t, sec, secs, execution time, running time, solve time, computation time, duration, time run",
+    "tcpu, cput, t, sec, secs, execution time, running time, solve time, computation time, duration, "
+    "time run",
     "f": "f, fval, fmin, fun, fx, fopt, f final, final f, f best, best f, objective, obj, objective value, "
     "obj val, function value, minimum",
     "grad_norm": "norm, grad norm, gnorm, gradient norm, norm g, norm grad, norm of gradient, gn, dual feas, "
     "g residual, ginf, gmax, final grad norm, optimality",
     "status": "status, exit, exit flag, exit code, exit status, flag, termination, termination status, "
     "termination reason, stop reason, retcode, return code",
-    "solved": "solved, success, successful, succeeded, converged, found, ok, is solved, is converged, is "
-    "success",
+    "solved": "solved, success, successful, succeeded, converged, found, ok, is solved, is converged, "
+    "is success",
     "failed": "failed, fail, failure",
     "message": "message, msg",
     "outcome": "outcome",
     "runs": "runs",
     "metric": "metric, measure",
     "start": "start, x0, start point, starting point, initial point, initial guess, init, ip, seed, run, "
-    "rep, "
-    "repeat, trial, instance, noise, tol, tolerance",
+    "rep, repeat, trial, instance, noise, tol, tolerance",
     "index": "p, problem no, problem number, no, nr, id, idx, index, num, number, row, unnamed 0, s/n",
     "drop": "t_e, remarks, ncon, nequ, extrainfo, primal feas",
 }
 FIELDS = (*_HEADINGS, "setting")
-_SECONDS_IN = {"s": 1, "sec": 1, "secs": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3}
-_SECONDS_IN |= {
-    "us": 1e-6,
-    "\u03bcs": 1e-6,
+_SECONDS_IN = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1),
+    **dict.fromkeys(("ms", "msec", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "\u03bcs"), 1e-6),
     "ns": 1e-9,
-    "min": 60,
-    "mins": 60,
-    "minutes": 60,
-    "h": 3600,
-    "hours": 3600,
+    **dict.fromkeys(("min", "mins", "minutes"), 60),
+    **dict.fromkeys(("h", "hours"), 3600),
 }
 
 
@@ -106,11 +100,8 @@ def _single(text: str) -> Heading | None:
             return Heading((_FIELDS[stem],))
         for unit, seconds in _SECONDS_IN.items():
             name = stem.removesuffix(unit).removesuffix("in")
-            if (
-                stem.endswith(unit)
-                and _FIELDS.get(name) == "cpu_seconds"
-                and (name != "t" or not text.isalpha())
-            ):
+            is_plain_word = name == "t" and text.isalpha()  # such as "ts" or "tmin"
+            if stem.endswith(unit) and _FIELDS.get(name) == "cpu_seconds" and not is_plain_word:
                 return Heading(("cpu_seconds",), seconds)
     return None
 
@@ -156,14 +147,12 @@ _STATUSES = _by_spelling(
         Status.TIME_LIMIT: "timeout, timed out, max time, max cpu, time limit exceeded, cpu limit",
         Status.ERROR: "exception, crash, crashed, out of memory, oom",
         Status.FAILED: "f, fail, fails, failure, d, not converged, no convergence, unsolved, not solved, "
-        "nc, dnf, "
-        "infeasible, neg pred, user, unknown",
+        "nc, dnf, infeasible, neg pred, user, unknown",
     }
 ) | {normalized(status): status for status in Status if status != Status.PENDING}
-_TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "1,0", "\u2713", "\u2714", "wahr", "vrai"), True)
-_TRUTH |= dict.fromkeys(
-    ("false", "no", "n", "f", "0", "0.0", "0,0", "\u2717", "\u2718", "falsch", "faux"), False
-)
+_TRUE = ("true", "yes", "y", "t", "1", "1.0", "1,0", "\u2713", "\u2714", "wahr", "vrai")
+_FALSE = ("false", "no", "n", "f", "0", "0.0", "0,0", "\u2717", "\u2718", "falsch", "faux")
+_TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
 
 
 @lru_cache(maxsize=10_000)
@@ -177,12 +166,9 @@ def status_in_footnote(text: str) -> Status | None:
     """Of a footnote as optbench writes them, such as "1 of 1 run diverged"."""
     if not (told := re.match(r"\d+ of \d+ runs? ([^,.]*)", text)):
         return None
-    is_stall = told[1].startswith("stalled")  # which release 1.0 worded otherwise
-    return (
-        Status.STALLED
-        if is_stall
-        else next((Status(s) for s, end in ENDINGS.items() if end == told[1]), None)
-    )
+    if told[1].startswith("stalled"):  # which release 1.0 worded otherwise
+        return Status.STALLED
+    return next((Status(status) for status, ending in ENDINGS.items() if ending == told[1]), None)
 
 
 def truth(word: str) -> bool | None:
@@ -200,5 +186,5 @@ def is_total(text: str) -> bool:
     found = _TOTAL.match(text.casefold())
     if not found:
         return False
-    rest = heading(text[found.end() :])
-    return found.end() >= len(text) or bool(rest and rest.fields[0] in MEASURED)
+    rest = text[found.end() :]
+    return not rest or field_of(rest) in MEASURED

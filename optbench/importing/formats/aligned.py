@@ -1,17 +1,19 @@
 """Text in columns that only spaces separate."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
 from optbench.importing.cells import is_value
 from optbench.importing.grid import Grid, GridRow
-from optbench.importing.words import heading
+from optbench.importing.words import field_of, heading
 from testfuncs.registry import find
 
 _LONGEST_NAME = 6  # words
+# Each of these is one heading, although its words are headings too.
+_PHRASES = {"test function", "test problem", "problem name", "function name"}
+_PHRASES |= {"cpu time", "function evaluations"}
 
 
 class _Cell(NamedTuple):
@@ -47,11 +49,11 @@ def read(text: str) -> list[Grid]:
 
 
 def _split(line: str, pattern: str) -> list[_Cell]:
-    is_comment = line.lstrip().startswith(("# ", "% ")) and not heading(line.split()[-1])
-    found = re.finditer(
-        r"\S.*" if is_comment else pattern, re.sub("^[#%] ", "  ", line) if not is_comment else line
-    )
-    return [_Cell(match[0], match.start(), match.end()) for match in found]
+    if line.lstrip().startswith(("# ", "% ")) and not heading(line.split()[-1]):
+        pattern = r"\S.*"  # a comment is one cell
+    else:
+        line = re.sub("^[#%] ", "  ", line)
+    return [_Cell(match[0], match.start(), match.end()) for match in re.finditer(pattern, line)]
 
 
 def _is_header(line: _Line) -> bool:
@@ -64,14 +66,11 @@ def _is_consistent(lines: list[_Line]) -> bool:
     widths = {len(line.cells) for line in table if line.is_data}
     if not widths or max(widths) < 2:
         return False
-    named = [
-        len(line.cells) for line in table if not line.is_data and not line.is_rule and len(line.cells) > 1
-    ]
+    named = [len(line.cells) for line in table if len(line.cells) > 1 and not (line.is_data or line.is_rule)]
     if named:
         return max(named) >= max(widths) and named[-1] <= max(widths)
-    return all(
-        is_value(cell.text) or not is_value(cell.text.split()[0]) for line in table for cell in line.cells
-    )
+    texts = [cell.text for line in table for cell in line.cells]
+    return all(is_value(text) or not is_value(text.split()[0]) for text in texts)
 
 
 def _tables(lines: list[_Line]) -> Iterator[list[_Line]]:
@@ -114,16 +113,6 @@ def _glued(words: list[_Cell]) -> list[_Cell]:
     return cells
 
 
-_PHRASES = (
-    "test function",
-    "test problem",
-    "cpu time",
-    "function evaluations",
-    "problem name",
-    "function name",
-)
-
-
 def _narrowed(line: _Line, header: list[_Cell]) -> _Line:
     """Words beyond the header's number belong to the function's name."""
     cells, excess = line.cells, len(line.cells) - len(header)
@@ -131,11 +120,11 @@ def _narrowed(line: _Line, header: list[_Cell]) -> _Line:
         return line
     if not line.is_data:
         return _Line(line.number, [_joined(cells)]) if cells[0].start == 0 else line
-    first = next((k for k, cell in enumerate(header) if heading(cell.text) == heading("function")), 0)
-    end = first + max(excess, 0) + 1
-    return (
-        _Line(line.number, [*cells[:first], _joined(cells[first:end]), *cells[end:]]) if excess > 0 else line
-    )
+    if excess <= 0:
+        return line
+    first = next((k for k, cell in enumerate(header) if field_of(cell.text) == "function"), 0)
+    end = first + excess + 1
+    return _Line(line.number, [*cells[:first], _joined(cells[first:end]), *cells[end:]])
 
 
 def _with_numbers_apart(table: list[_Line]) -> list[_Line]:
@@ -163,7 +152,8 @@ def _placed(lines: list[_Line]) -> list[GridRow]:
         texts = [cell.text for cell in line.cells]
         if line.is_rule:
             continue
-        if len(texts) == 1 and line.cells[0].start == 2 and rows and len(rows[-1].cells) == count > 1:
+        follows_full_row = count > 1 and rows and len(rows[-1].cells) == count
+        if follows_full_row and len(texts) == 1 and line.cells[0].start == 2:
             rows[-1].cells[0] += f" {texts[0]}"  # a name that was wrapped
             continue
         if len(texts) < count and spans and (len(texts) > 1 or line.cells[0].start > 0):
@@ -177,7 +167,7 @@ def _in_columns(cells: list[_Cell], spans: list[tuple[int, int]]) -> list[str] |
         return min(cell.end, spans[column][1]) - max(cell.start, spans[column][0])
 
     columns = [max(range(len(spans)), key=lambda k: overlap(cell, k)) for cell in cells]
-    if max(Counter(columns).values()) > 1:
+    if len(set(columns)) < len(columns):
         return None
     by_column = dict(zip(columns, cells, strict=True))
     return [by_column[k].text if k in by_column else "" for k in range(len(spans))]

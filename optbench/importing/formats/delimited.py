@@ -33,17 +33,15 @@ def read_markdown(text: str) -> list[Grid]:
     for is_table, group in groupby(lines, lambda entry: _is_table_line(entry[1])):
         rows = []
         for number, line in group:
-            cells = (
-                re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
-                if is_table
-                else [line.removeprefix("- ")]
-            )
+            if is_table:
+                cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
+            else:
+                cells = [line.removeprefix("- ")]
             rows.append(GridRow.of(number, (html.unescape(_MARKUP.sub(r"\1", cell)) for cell in cells)))
         grids.append(Grid(rows))
     return grids
 
 
 def _is_table_line(line: str) -> bool:
-    return bool(
-        re.search(r"(?<!\\)\||^\s{0,8}[+\u251c\u255e][-=\u2500\u2550]", line)
-    ) and not line.startswith("- ")
+    has_border = re.search(r"(?<!\\)\||^\s{0,8}[+\u251c\u255e][-=\u2500\u2550]", line)
+    return bool(has_border) and not line.startswith("- ")

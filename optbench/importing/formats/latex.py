@@ -44,9 +44,8 @@ def _prose(text: str, first_line: int) -> Grid:
     """Only captions and notes matter."""
     lines = enumerate(text.split("\n"), first_line)
     wanted = ("\\caption", "\\textsuperscript", "Runs solved")
-    return Grid(
-        [GridRow.of(number, [_plain(line)]) for number, line in lines if line.lstrip().startswith(wanted)]
-    )
+    kept = [(number, line) for number, line in lines if line.lstrip().startswith(wanted)]
+    return Grid([GridRow.of(number, [_plain(line)]) for number, line in kept])
 
 
 def _tabular(body: str, line: int) -> Grid:
@@ -55,7 +54,10 @@ def _tabular(body: str, line: int) -> Grid:
     cells: list[str] = []
     depth = cell_start = row_start = 0
     for token in _TOKEN.finditer(body):
-        depth = max(depth + (token[0] == "{") - (token[0] == "}"), 0)
+        if token[0] == "{":
+            depth += 1
+        elif token[0] == "}":
+            depth = max(depth - 1, 0)
         ends_row = token[0].startswith(("\\\\", "\\tabularnewline"))
         if depth or not (ends_row or token[0] == "&"):
             continue
@@ -73,9 +75,8 @@ def _tabular(body: str, line: int) -> Grid:
 def _plain(source: str) -> str:
     if not re.search(r"[\\{}$~^]", source):
         return source
-    source = re.sub(
-        r"(?<=,)\\\\ |\\\\ (?=\()", "", source.strip()
-    )  # a label that was broken at its parameters
+    # Joins a label that was broken at its parameters.
+    source = re.sub(r"(?<=,)\\\\ |\\\\ (?=\()", "", source.strip())
     source = _MARK.sub(lambda mark: f"{{[}}{mark[1] or mark[2]}{{]}}", _WRAPPERS.sub("", source))
     try:
         return _converter().latex_to_text(source).replace("\u2217", "*")
@@ -88,14 +89,8 @@ def _converter() -> Any:
     from pylatexenc import latex2text
 
     context = latex2text.get_default_latex_context_db()
-    signs = {
-        "textless": "<",
-        "textgreater": ">",
-        "textbar": "|",
-        "textasciicircum": "^",
-        "textasciitilde": "~",
-    }
-    signs |= {"textbackslash": "\\", "|": "||", "Vert": "||", "lVert": "||", "rVert": "||"}
+    signs = {"textless": "<", "textgreater": ">", "textasciicircum": "^", "textasciitilde": "~"}
+    signs |= {"textbackslash": "\\", "textbar": "|", "|": "||", "Vert": "||", "lVert": "||", "rVert": "||"}
     macros = [latex2text.MacroTextSpec(name, sign) for name, sign in signs.items()]
     context.add_context_category("signs", macros=macros, prepend=True)
     return latex2text.LatexNodes2Text(context, strict_latex_spaces=True)

@@ -9,21 +9,20 @@ from typing import Any
 import numpy as np
 
 from optbench.common.errors import InputError
-from optbench.common.textfile import MEGABYTE
-from optbench.importing.formats.workbook import MOST_CELLS, cell_text, chosen_sheets
+from optbench.importing.formats.workbook import MOST_BYTES, MOST_CELLS, TOO_LARGE, cell_text, chosen_sheets
 from optbench.importing.grid import Grid, GridRow
 
 _COMPRESSED = 15
 
 
-def read(data: bytes, variables: Sequence[str], most_bytes: int) -> list[Grid]:
+def read(data: bytes, variables: Sequence[str]) -> list[Grid]:
     """A list of names as long as a matrix is wide, or high, names its columns or its rows."""
     from scipy.io import loadmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("is in MATLAB's format 7.3; save it with save(FILE, '-v7')")
     try:
-        _require_modest_size(data, most_bytes)
+        _require_modest_size(data)
         arrays = {name: a for name, a in loadmat(io.BytesIO(data)).items() if isinstance(a, np.ndarray)}
     except InputError:
         raise
@@ -57,15 +56,14 @@ def _grid(name: str, matrix: np.ndarray, name_lists: dict[str, list[str]]) -> Gr
         rows = [[function, *row] for function, row in zip(functions, rows, strict=True)]
     header = []
     if methods := names(width, ("solver", "method", "alg")):
-        header = [GridRow.of(0, ["function"] * bool(functions) + methods)]
+        header = [GridRow.of(0, ["function", *methods] if functions else methods)]
     return Grid(header + [GridRow.of(number, row) for number, row in enumerate(rows, 1)], sheet=name)
 
 
 def _is_names(array: np.ndarray) -> bool:
-    is_cell_vector = array.dtype.kind == "O" and 1 in array.shape
-    return array.dtype.kind == "U" or (
-        is_cell_vector and all(np.asarray(c).dtype.kind == "U" for c in array.flat)
-    )
+    if array.dtype.kind == "O" and 1 in array.shape:  # a vector of cells
+        return all(np.asarray(cell).dtype.kind == "U" for cell in array.flat)
+    return array.dtype.kind == "U"
 
 
 def _text(value: Any) -> str:
@@ -73,12 +71,13 @@ def _text(value: Any) -> str:
     return cell_text(array.item()) if array.size == 1 else ""
 
 
-def _require_modest_size(data: bytes, most_bytes: int) -> None:
-    order, position, room = "<" if data[126:128] == b"IM" else ">", 128, most_bytes
+def _require_modest_size(data: bytes) -> None:
+    order = "<" if data[126:128] == b"IM" else ">"
+    position, room = 128, MOST_BYTES
     while position + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, position)
         if kind == _COMPRESSED:
             room -= len(zlib.decompressobj().decompress(data[position + 8 : position + 8 + size], room + 1))
         if room < 0:
-            raise InputError(f"unpacks to more than the limit of {most_bytes // MEGABYTE} MB")
+            raise InputError(TOO_LARGE)
         position += 8 + size

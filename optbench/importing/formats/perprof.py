@@ -7,6 +7,7 @@ import yaml
 from optbench.importing.grid import Fault, Grid, GridRow
 
 _HEADER = re.compile(r"\s*---[ \t]*\n((?:.*\n){1,50}?)---[ \t]*\n|\s*#Name[ \t]+(.*)\n")
+_SETTING = re.compile(r"(?m)^\s*(algname|success|free_format|col_\w+) *:")
 _COLUMNS = {
     "name": "function",
     "exit": "status",
@@ -19,9 +20,7 @@ _COLUMNS = {
 
 def fits(text: str) -> bool:
     found = _HEADER.match(text[:10_000])
-    return bool(
-        found and (found[2] or re.search(r"(?m)^\s*(algname|success|free_format|col_\w+) *:", found[1]))
-    )
+    return bool(found and (found[2] or _SETTING.search(found[1])))
 
 
 def read(text: str) -> Grid:

@@ -4,26 +4,26 @@ import re
 from pathlib import Path
 
 from optbench.common.errors import InputError
-from optbench.common.textfile import MEGABYTE, decode, read_bytes
+from optbench.common.textfile import decode, read_bytes
 from optbench.importing.cells import is_value
 from optbench.importing.formats import aligned, delimited, latex, matlab, perprof, workbook
 from optbench.importing.grid import Fault, Grid
 from optbench.importing.options import ImportOptions
 from optbench.importing.words import heading
 
-MOST_BYTES = 200 * MEGABYTE
 _SAMPLE_LINES = 100
 _COLOUR_CODE = re.compile("\x1b\\[[0-9;]{0,20}m")  # of output that was meant for a terminal
-_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if code != 0xFF0C}  # but the comma
+# The full-width forms of ASCII, except that of the comma.
+_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if code != 0xFF0C}
 
 
 def read_grids(path: Path, options: ImportOptions) -> list[Grid]:
-    data = read_bytes(path, MOST_BYTES)
+    data = read_bytes(path, workbook.MOST_BYTES)
     try:
         if data.startswith(workbook.SIGNATURES):
-            return workbook.read(data, options.sheets, MOST_BYTES)
+            return workbook.read(data, options.sheets)
         if data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]:
-            return matlab.read(data, options.sheets, MOST_BYTES)
+            return matlab.read(data, options.sheets)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     text = decode(data, path, options.encoding, advice="; --encoding names another code page")
@@ -39,7 +39,9 @@ def _text_grids(text: str) -> list[Grid]:
         return [perprof.read(text)]
     if "&" in text and (re.search(r"\\\\ *(\\hline *)?$", text, re.MULTILINE) or "\\begin{tabular" in text):
         return latex.read(text)
-    if len(re.findall(r"^ {0,8}[|\u2502]|^[-: ]{3,99}\|[-:| ]*$", text, re.MULTILINE)) > ("\n|" in text):
+    markdown_lines = re.findall(r"^ {0,8}[|\u2502]|^[-: ]{3,99}\|[-:| ]*$", text, re.MULTILINE)
+    needed = 2 if "\n|" in text else 1  # one stray line that begins with a bar is no table
+    if len(markdown_lines) >= needed:
         return delimited.read_markdown(text)
     sample = "\n".join(text[:100_000].strip("\n").split("\n")[:_SAMPLE_LINES])
     scores = {mark: _sense(delimited.read(sample, mark, strict=False)) for mark in ",;\t|&"}

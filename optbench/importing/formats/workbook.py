@@ -13,7 +13,10 @@ from optbench.importing.grid import Grid, GridRow
 from testfuncs.naming import unknown
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MOST_BYTES = 200 * MEGABYTE
+TOO_LARGE = f"unpacks to more than the limit of {MOST_BYTES // MEGABYTE} MB"
 MOST_CELLS = 20_000_000  # a sheet is held as one rectangle, however few of its cells are filled
+_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c [^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -28,20 +31,19 @@ def cell_text(value: Any) -> str:
 
 def chosen_sheets(wanted: Sequence[str], names: list[str]) -> list[str]:
     """By name, or by number from 1."""
-    by_spelling = {str(k): name for k, name in enumerate(names, 1)} | {
-        name.casefold(): name for name in names
-    }
+    by_spelling = {str(k): name for k, name in enumerate(names, 1)}
+    by_spelling |= {name.casefold(): name for name in names}
     if missing := [sheet for sheet in wanted if sheet.casefold() not in by_spelling]:
         raise InputError(unknown("sheet", missing[0], names))
     return [by_spelling[sheet.casefold()] for sheet in wanted] or names
 
 
-def read(data: bytes, sheets: Sequence[str], most_bytes: int) -> list[Grid]:
+def read(data: bytes, sheets: Sequence[str]) -> list[Grid]:
     from python_calamine import CalamineWorkbook
 
     try:
         if data.startswith(b"PK"):
-            _require_modest_size(zipfile.ZipFile(io.BytesIO(data)), most_bytes)
+            _require_modest_size(zipfile.ZipFile(io.BytesIO(data)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         contents = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -55,31 +57,25 @@ def read(data: bytes, sheets: Sequence[str], most_bytes: int) -> list[Grid]:
 
 
 def _rows(values: list[list[Any]]) -> list[GridRow]:
-    return [
-        GridRow.of(number, map(cell_text, row))
-        for number, row in enumerate(values, 1)
-        if any(v != "" for v in row)
-    ]
+    filled = [(number, row) for number, row in enumerate(values, 1) if any(value != "" for value in row)]
+    return [GridRow.of(number, map(cell_text, row)) for number, row in filled]
 
 
-def _require_modest_size(archive: zipfile.ZipFile, most_bytes: int) -> None:
+def _require_modest_size(archive: zipfile.ZipFile) -> None:
     # zipfile reads no more than a member's stated size, and fails if that is not all of it.
-    if sum(member.file_size for member in archive.infolist()) > most_bytes:
-        raise InputError(f"unpacks to more than the limit of {most_bytes // MEGABYTE} MB")
+    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise InputError(TOO_LARGE)
     for member in archive.infolist():
         content = archive.read(member)
         cells = _ods_cells(content) if member.filename == "content.xml" else _xlsx_cells(content)
         if cells > MOST_CELLS:
-            raise InputError(
-                f"a sheet spans more than {MOST_CELLS} cells; delete what lies far from the table"
-            )
+            advice = "delete what lies far from the table"
+            raise InputError(f"a sheet spans more than {MOST_CELLS} cells; {advice}")
 
 
 def _xlsx_cells(content: bytes) -> int:
     rows = columns = 0
-    for cell in re.finditer(
-        rb"""<(?:\w+:)?c [^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""", content
-    ):
+    for cell in _XLSX_CELL.finditer(content):
         rows = max(rows, int(cell[2]))
         columns = max(columns, sum((letter - 64) * 26**k for k, letter in enumerate(cell[1].upper()[::-1])))
     return rows * columns
