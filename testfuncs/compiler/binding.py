@@ -24,9 +24,7 @@ class Binding:
         self._python, self._builder, (self._array, arguments, given) = python, builder, call
         self._size: ir.Value | None = None
         self._taken: list[ir.Value] = []
-        self._require(
-            builder.icmp_signed("==", given, INT(count)), "TypeError", f"a kernel takes {count} arguments"
-        )
+        self._require_equal(given, INT(count), "TypeError", f"a kernel takes {count} arguments")
         self._arguments = [self._field(arguments, 8 * k, OBJECT) for k in range(count)]
 
     def input(self, position: int) -> Buffer:
@@ -66,11 +64,7 @@ class Binding:
 
     def _buffer(self, array: ir.Value) -> Buffer:
         builder, field, cause = self._builder, self._field, "a kernel takes contiguous vectors of float64"
-        self._require(
-            builder.icmp_unsigned("==", *(field(a, _TYPE, INT) for a in (array, self._array))),
-            "TypeError",
-            cause,
-        )
+        self._require_equal(field(array, _TYPE, INT), field(self._array, _TYPE, INT), "TypeError", cause)
         dtype = field(array, _DTYPE, OBJECT)
         is_plain = builder.trunc(field(array, _FLAGS, _INT32), ir.IntType(1))  # C-contiguous
         for relation, value, wanted in (
@@ -84,9 +78,7 @@ class Binding:
         if self._size is None:
             self._size = size
         else:
-            self._require(
-                builder.icmp_signed("==", size, self._size), "ValueError", "the vectors differ in length"
-            )
+            self._require_equal(size, self._size, "ValueError", "the vectors differ in length")
         return Buffer(builder, field(array, _DATA, ir.DoubleType().as_pointer()), self._size)
 
     def _field(self, base: ir.Value, offset: int, kind: ir.Type) -> ir.Value:
@@ -96,8 +88,11 @@ class Binding:
     def _object(self, pointer: ir.Value) -> ir.Value:
         return self._builder.bitcast(pointer, self._python.pyobj)
 
+    def _require_equal(self, a: ir.Value, b: ir.Value, error: str, cause: str) -> None:
+        self._require(self._builder.icmp_signed("==", a, b), error, cause)
+
     def _require(self, condition: ir.Value, error: str = "", cause: str = "") -> None:
-        """Without an error, Python has set one."""
+        """If no error is named, Python has already set one."""
         with self._builder.if_then(self._builder.not_(condition), likely=False):
             if error:
                 self._python.err_set_string(f"PyExc_{error}", cause)

@@ -1,8 +1,8 @@
 """Vectors that a formula defines. They are computed first, and its gradient flows back through them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from testfuncs.compiler import vectors
 from testfuncs.compiler.calculus import gradient, gradient_name
 from testfuncs.compiler.jit import compile_program
 from testfuncs.compiler.pool import Pool, fresh, pool_for
-from testfuncs.compiler.program import EVERY_INDEX, Addition, Program
+from testfuncs.compiler.program import Program
 from testfuncs.formula import Elements, Expr, as_expr, head, i, n, symbol, tail, total, x
 from testfuncs.kernels import Kernels, Vector
 
 Vectors = dict[str, Vector]
+GradientCall = Callable[[Vectors, Vectors, Pool], Any]  # takes the values, the gradients and a pool
 
 
 def _running_sum(vector: str, backwards: bool) -> Expr:
@@ -24,6 +25,11 @@ def _running_sum(vector: str, backwards: bool) -> Expr:
 
 def _names_in(expr: Expr) -> list[str]:
     return list(dict.fromkeys(node.name for node in expr.walk() if node.op == "element"))
+
+
+def _inputs_of(expr: Expr) -> tuple[str, ...]:
+    """x comes first even if it is not read, since a kernel takes n from its first input."""
+    return tuple(dict.fromkeys([x.name, *_names_in(expr)]))
 
 
 def with_running_sums(formula: Expr) -> tuple[Expr, dict[str, Expr]]:
@@ -46,29 +52,22 @@ def _accumulate(vector: Vector, backwards: bool) -> Vector:
     return sums
 
 
-class _Differentiated:
-    """A scalar formula, with its gradient by those of its vectors that vary."""
+def _differentiated(f: Expr, varying: Sequence[str], with_value: bool) -> GradientCall:
+    """The call that adds the gradient of f, by those of its vectors that vary, to the gradients."""
+    read = _inputs_of(f)
+    by = [name for name in read if name in varying and name in _names_in(f)]
+    outputs = tuple(map(gradient_name, by))
+    additions = tuple(addition for addition in gradient(f) if addition.target.name in outputs)
+    kernel = compile_program(Program(f if with_value else as_expr(0), read, outputs, additions=additions))
 
-    def __init__(self, f: Expr, varying: Sequence[str]) -> None:
-        self._read = list(dict.fromkeys([x.name, *_names_in(f)]))
-        self._by = [name for name in self._read if name in varying and name in _names_in(f)]
-        outputs = tuple(map(gradient_name, self._by))
-        additions = tuple(addition for addition in gradient(f) if addition.target.name in outputs)
-        self._program = Program(f, tuple(self._read), outputs, additions=additions)
+    def call(values: Vectors, gradients: Vectors, pool: Pool) -> float:
+        answer = kernel(*[values[name] for name in read], *[pool] * len(by))
+        value, *parts = answer if by else [answer]
+        for name, part in zip(by, parts, strict=True):
+            _add(gradients, name, part, pool)
+        return value
 
-    def compiled(self, with_value: bool) -> Callable[[Vectors, Vectors, Pool], float]:
-        """A call that adds to the gradients."""
-        program = self._program if with_value else replace(self._program, result=as_expr(0))
-        kernel, read, by = compile_program(program), self._read, self._by
-
-        def call(values: Vectors, gradients: Vectors, pool: Pool) -> float:
-            answer = kernel(*[values[name] for name in read], *[pool] * len(by))
-            f, *parts = answer if by else [answer]
-            for name, part in zip(by, parts, strict=True):
-                _add(gradients, name, part, pool)
-            return f
-
-        return call
+    return call
 
 
 def _add(gradients: Vectors, name: str, part: Vector, pool: Pool) -> None:
@@ -80,44 +79,38 @@ def computing(term: Expr) -> Callable[[Vectors, Pool], Vector]:
     if term.op == "list":
         numbers = [number.number for number in term.args]
         return lambda values, _: np.pad(numbers, (0, len(values[x.name])))[: len(values[x.name])]
-    if (backwards := _direction_of_running_sum(term)) is not None:
+    if _is_running_sum(term):
+        backwards = term.args[1] == i
         return lambda values, _: _accumulate(values[term.args[0].name], backwards)
-    read = tuple(dict.fromkeys([x.name, *_names_in(term)]))
-    kernel = compile_program(
-        Program(None, read, ("out",), additions=(Addition(Elements("out")[i], term, EVERY_INDEX),))
-    )
+    read = _inputs_of(term)
+    kernel = vectors.writing(term, read)
     return lambda values, pool: kernel(*[values[name] for name in read], pool)
 
 
-def _direction_of_running_sum(term: Expr) -> bool | None:
-    """Whether it runs backwards, if the term is one."""
+def _is_running_sum(term: Expr) -> bool:
     vector = term.args[0].name if term.op == "sum" else ""
-    return next((backwards for backwards in (False, True) if term == _running_sum(vector, backwards)), None)
+    return term in (_running_sum(vector, backwards=False), _running_sum(vector, backwards=True))
 
 
-def _passing_back(
-    name: str, term: Expr, varying: Sequence[str]
-) -> Callable[[Vectors, Vectors, Pool], object]:
+def _passing_back(name: str, term: Expr, varying: Sequence[str]) -> GradientCall:
     """The call that turns the gradient by a defined vector into those by the vectors of its term."""
-    if (backwards := _direction_of_running_sum(term)) is not None:
-        return lambda _, gradients, pool: _add(
-            gradients, term.args[0].name, _accumulate(gradients[name], not backwards), pool
-        )
-    call = _Differentiated(total(Elements("weight")[i] * term), varying).compiled(with_value=False)
+    if _is_running_sum(term):
+        summed, reverse = term.args[0].name, term.args[1] != i  # the gradient flows the other way
+        return lambda _, gradients, pool: _add(gradients, summed, _accumulate(gradients[name], reverse), pool)
+    call = _differentiated(total(Elements("weight")[i] * term), varying, with_value=False)
     return lambda values, gradients, pool: call(values | {"weight": gradients[name]}, gradients, pool)
 
 
 def kernels_with_vectors(f: Expr, definitions: dict[str, Expr]) -> Kernels:
     varying = [x.name]
     for name, term in definitions.items():
-        varying += [name] * bool(set(_names_in(term)) & set(varying))
+        if set(_names_in(term)) & set(varying):
+            varying.append(name)
     calls = {name: computing(term) for name, term in definitions.items()}
     back = {name: _passing_back(name, definitions[name], varying) for name in varying[1:]}
-    read = tuple(dict.fromkeys([x.name, *_names_in(f)]))
-    value, with_gradient = (
-        compile_program(Program(f, read)),
-        _Differentiated(f, varying).compiled(with_value=True),
-    )
+    read = _inputs_of(f)
+    value = compile_program(Program(f, read))
+    with_gradient = _differentiated(f, varying, with_value=True)
 
     @lru_cache(maxsize=1)
     def constants(size: int) -> Vectors:

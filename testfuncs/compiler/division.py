@@ -11,11 +11,8 @@ def divide_by_invariant(dividend: Lanes, divisor: Lanes) -> Lanes:
     if "+fma" not in cpu_target.target_context.codegen().magic_tuple()[2].split(","):
         return dividend / divisor
     half = dividend.width // 2
-    low, high, divisor = (
-        dividend.pick(range(half)),
-        dividend.pick(range(half, 2 * half)),
-        divisor.pick(range(half)),
-    )
+    low, high = dividend.pick(range(half)), dividend.pick(range(half, 2 * half))
+    divisor = divisor.pick(range(half))
     return (low / divisor).pick(range(2 * half), _by_reciprocal(high, divisor))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from llvmlite import ir
 from numba.core import cgutils
 
-from testfuncs.compiler.lanes import DOUBLE, INT, Lanes, any_lane, helper_function
+from testfuncs.compiler.lanes import DOUBLE, INT, Lanes, any_lane
 
 # Adding this rounds to an integer and leaves that integer in the low bits of the sum.
 ROUNDER = 1.5 * 2.0**52
@@ -152,9 +152,12 @@ def _reduce(x: Lanes) -> list[Lanes]:
 
 def _exact_reduction(module: ir.Module) -> ir.Function:
     """Payne and Hanek's reduction for finite |x| > 1/2. It takes x in the place of its first result."""
-    function = helper_function(module, "reduce_exactly", *[DOUBLE.as_pointer()] * 3, INT)
-    if function.blocks:
+    signature = ir.FunctionType(ir.VoidType(), [*[DOUBLE.as_pointer()] * 3, INT])
+    function = cgutils.get_or_insert_function(module, signature, "reduce_exactly")
+    if function.blocks:  # it is already built
         return function
+    function.linkage = "internal"
+    function.attributes.add("noinline")  # it is a rare path
     builder = ir.IRBuilder(function.append_basic_block())
     table, window = ir.IntType(1280), ir.IntType(192)
     with cgutils.for_range(builder, function.args[3]) as loop:

@@ -34,7 +34,7 @@ class Scope:
         return values if self._active is None else values.where(self._active, 0)
 
     def add(self, addition: Addition) -> None:
-        """At any index."""
+        """Adds to the target, wherever its index points."""
         index, spans = addition.target.args[0], addition.inner[self._level - 1 :]
         if not spans:
             self._buffers[addition.target.name].scatter_add(self.term(index), self.evaluate(addition.amount))
@@ -52,8 +52,7 @@ class Scope:
             return self._buffers[expr.name].gather(self.evaluate(expr.args[0]))
         if expr.op != "sum":
             return None
-        total = cgutils.alloca_once(self._builder, self._index.value.type)
-        self._builder.store(self._index.like(0).value, total)
+        total = cgutils.alloca_once_value(self._builder, self._index.like(0).value)
         with self._inner_loop(Span.of(expr), expr.args[:1]) as inner:
             terms = inner.term(expr.args[0])
             self._builder.store((terms.holding(self._builder.load(total)) + terms).value, total)
@@ -65,16 +64,16 @@ class Scope:
         for formula in formulas:
             self.evaluate.hoist(formula, level)
         first, last = self.evaluate(span.first), self.evaluate(span.last)
-        slot = cgutils.alloca_once(builder, first.value.type)
-        builder.store(first.value, slot)
+        slot = cgutils.alloca_once_value(builder, first.value)
 
         def active() -> ir.Value:
             in_range = first.holding(builder.load(slot)).compare("<=", last)
             return in_range if self._active is None else builder.and_(in_range, self._active)
 
+        def from_outside(expr: Expr) -> Lanes | None:
+            return self.evaluate(expr) if expr.level < level else None
+
         with while_loop(builder, lambda: any_lane(builder, active())):
             index = first.holding(builder.load(slot))
-            yield Scope(
-                self._buffers, level, index, active(), lambda e: self.evaluate(e) if e.level < level else None
-            )
+            yield Scope(self._buffers, level, index, active(), from_outside)
             builder.store((index + span.stride).value, slot)

@@ -54,8 +54,8 @@ def compile_program(program: Program) -> Kernel:
     return create(ctypes.addressof(definition), np.empty(0), (compiled, definition))
 
 
-def compile_function(function: Callable[..., Any], signature: Any) -> Any:
-    return _cached(numba.njit, function, signature, function.__name__)
+def compiled_for(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+    return lambda function: _cached(numba.njit, function, signature, function.__name__)
 
 
 def _cached(compiler: Any, function: Callable[..., Any], signature: Any, identity: str) -> Any:

@@ -45,6 +45,10 @@ class Lanes:
         mask = ir.VectorType(ir.IntType(32), len(chosen))(chosen)
         return self.holding(self.builder.shuffle_vector(self.value, (then or self).value, mask))
 
+    def spread(self, width: int) -> Lanes:
+        """The first lane, repeated."""
+        return self.pick([0] * width)
+
     def __add__(self, other: Lanes | float) -> Lanes:
         return self.holding(self.builder.fadd(self.value, self.like(other).value))
 
@@ -115,11 +119,3 @@ def while_loop(builder: ir.IRBuilder, condition: Callable[[], ir.Value]) -> Iter
     yield
     builder.branch(test)
     builder.position_at_end(end)
-
-
-def helper_function(module: ir.Module, name: str, *parameters: ir.Type) -> ir.Function:
-    """A private procedure for a rare path, kept out of line. It has no blocks until it is built."""
-    function = cgutils.get_or_insert_function(module, ir.FunctionType(ir.VoidType(), parameters), name)
-    function.linkage = "internal"
-    function.attributes.add("noinline")
-    return function

@@ -22,11 +22,8 @@ def _log_in_two_parts(x: Lanes) -> tuple[Lanes, Lanes]:
     bits = (x * 2.0**60).where(is_tiny, x).bits()
     biased = builder.lshr(builder.add(bits, x.integers((1023 << 52) - _SQRT_HALF_BITS)), x.integers(52))
     m = x.from_bits(builder.sub(bits, builder.shl(builder.sub(biased, x.integers(1023)), x.integers(52))))
-    k = (
-        x.from_bits(builder.or_(biased, x.like(2.0**52).bits()))
-        - (2.0**52 + 1023)
-        - x.like(60).where(is_tiny, 0)
-    )
+    k = x.from_bits(builder.or_(biased, x.like(2.0**52).bits())) - (2.0**52 + 1023)
+    k -= x.like(60).where(is_tiny, 0)
 
     above = m - 1
     divisor, divisor_rest = _sum_and_error(x.like(2), above)

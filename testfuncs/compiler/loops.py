@@ -41,10 +41,8 @@ def _locate(element: Expr, stride: int) -> tuple[Window, int] | None:
     match element.args[0]:
         case index if index == i:
             shift = 0
-        case Expr("+" | "-" as sign, (index, Expr("constant", number=number))) if (
-            index == i and abs(number) < 2**31
-        ):
-            shift = int(number if sign == "+" else -number)
+        case Expr("+" | "-" as sign, (index, Expr("constant", number=k))) if index == i and abs(k) < 2**31:
+            shift = int(k if sign == "+" else -k)
         case Expr("+", (index, offset)) if index == i and stride == 1 and not offset.moves:
             return Window(element.name, offset), 0
         case _:
@@ -69,10 +67,8 @@ def emit(
         loop.emit()
     for addition in program.additions:
         if addition.span is None:
-            buffer, position = (
-                kernel.cleared(addition.target.name),
-                kernel.integer(addition.target.args[0] - 1),
-            )
+            buffer = kernel.cleared(addition.target.name)
+            position = kernel.integer(addition.target.args[0] - 1)
             total = buffer.load(position, 1, at_edge=True) + kernel.scalar(addition.amount)
             buffer.store(position, total, at_edge=True)
     for output in program.outputs:
@@ -99,18 +95,16 @@ def _can_take_the_step(work: Pass) -> bool:
     return _is_whole(work.span) and all(_locate(element, work.span.stride) for element in elements)
 
 
+@dataclass
 class _Kernel:
     """The state that lasts from pass to pass: vectors, and values that do not move with i."""
 
-    def __init__(
-        self,
-        builder: ir.IRBuilder,
-        buffers: dict[str, Buffer],
-        symbols: dict[str, ir.Value],
-        unwritten: set[str],
-    ) -> None:
-        self.builder, self.buffers, self.unwritten = builder, buffers, unwritten
-        self._symbols = symbols
+    builder: ir.IRBuilder
+    buffers: dict[str, Buffer]
+    symbols: dict[str, ir.Value]
+    unwritten: set[str]
+
+    def __post_init__(self) -> None:
         self.scalar = Evaluation(self._leaf)
 
     def integer(self, expr: Expr) -> ir.Value:
@@ -128,7 +122,7 @@ class _Kernel:
             case "constant":
                 return Lanes.of_scalar(self.builder, DOUBLE(expr.number))
             case "symbol":
-                return Lanes.of_scalar(self.builder, self._symbols[expr.name])
+                return Lanes.of_scalar(self.builder, self.symbols[expr.name])
             case "element":
                 return self.buffers[expr.name].load(self.integer(expr.args[0] - 1), 1, at_edge=True)
         return None
@@ -152,9 +146,8 @@ class _Write:
             return amounts
         earlier = amounts.holding(amounts.builder.load(self.carry))
         amounts.builder.store(amounts.value, self.carry)
-        return earlier.pick(
-            range(amounts.width - self.lanes_ahead, 2 * amounts.width - self.lanes_ahead), amounts
-        )
+        start = amounts.width - self.lanes_ahead
+        return earlier.pick(range(start, start + amounts.width), amounts)
 
 
 class _Loop:
@@ -169,25 +162,24 @@ class _Loop:
         for addition in work.additions:
             self._plan_write(addition)
         places = [_locate(e, self.stride) for formula in work.formulas for e in formula.moving_elements()]
-        reads = [place[0] for place in places if place] + [_STEP_WINDOW] * takes_step
+        reads = [place[0] for place in places if place]
+        if takes_step:
+            reads.append(_STEP_WINDOW)
         self.offsets = {window: kernel.integer(window.offset) for window in [*reads, *self.writes]}
         for formula in work.formulas:
             kernel.scalar.hoist(formula, 1)
-        self.t = kernel.scalar(symbol("t")).pick([0] * self.width) if takes_step else None
+        self.t = kernel.scalar(symbol("t")).spread(self.width) if takes_step else None
         self.overwritten = self._prepare_outputs()
-        zeros = ir.VectorType(DOUBLE, LANES)(None)
-        self.partial_sums = {total: cgutils.alloca_once_value(self.builder, zeros) for total in work.sums}
+        self.partial_sums = {total: self._zeroed_slot() for total in work.sums}
         # A block's first index, one register wide: all its indices would crowd out the partial sums.
-        self.first_index = cgutils.alloca_once(self.builder, ir.VectorType(DOUBLE, 4))
-        self.builder.store(kernel.scalar(work.span.first).pick([0] * 4).value, self.first_index)
+        first = kernel.scalar(work.span.first).spread(4)
+        self.first_index = cgutils.alloca_once_value(self.builder, first.value)
 
     def add_squares(self, vector: str, total: Expr) -> None:
         """Sums the squares of a vector as it is written, if this pass writes all of it in one piece."""
         if self.is_whole and not self.scattered and list(self.writes) == [Window(vector, as_expr(0))]:
             self.squares = total
-            self.partial_sums[total] = cgutils.alloca_once_value(
-                self.builder, ir.VectorType(DOUBLE, LANES)(None)
-            )
+            self.partial_sums[total] = self._zeroed_slot()
 
     def emit(self) -> None:
         builder, span = self.builder, self.work.span
@@ -197,12 +189,9 @@ class _Loop:
         low, high = begin, builder.sub(last, INT(self.width - self.stride))
         beyond = builder.sub(self.kernel.integer(n), INT(self.width - 1))
         for offset in self.offsets.values():
-            low, high = (
-                _extreme(builder, ">", low, builder.neg(offset)),
-                _extreme(builder, "<", high, builder.sub(beyond, offset)),
-            )
-        slot = cgutils.alloca_once(builder, INT)
-        builder.store(begin, slot)
+            low = _extreme(builder, ">", low, builder.neg(offset))
+            high = _extreme(builder, "<", high, builder.sub(beyond, offset))
+        slot = cgutils.alloca_once_value(builder, begin)
 
         def before(limit: ir.Value) -> Callable[[], ir.Value]:
             return lambda: builder.icmp_signed("<", builder.load(slot), limit)
@@ -238,28 +227,24 @@ class _Loop:
 
         def leaf(expr: Expr) -> Lanes | None:
             if not expr.moves:
-                return kernel.scalar(expr).pick([0] * LANES)
+                return kernel.scalar(expr).spread(LANES)
             if expr.op == "element" and (place := _locate(expr, self.stride)):
                 window, phase = place
                 return load(window).pick(range(phase, self.width, self.stride))
             return None
 
-        active = (
-            index.compare("<=", kernel.scalar(self.work.span.last).pick([0] * LANES)) if at_edge else None
-        )
+        active = index.compare("<=", kernel.scalar(self.work.span.last).spread(LANES)) if at_edge else None
         scope = Scope(kernel.buffers, 1, index, active, leaf)
-        terms = scope.term
         if self.t:
             kernel.buffers[x.name].store(position, load(_STEP_WINDOW), at_edge)
         for total in self.work.sums:
-            _accumulate(self.partial_sums[total], terms(total.args[0]))
+            _accumulate(self.partial_sums[total], scope.term(total.args[0]))
         for window, writes in self.writes.items():
             by_phase: dict[int, Lanes] = {}
             for write in writes:
-                amounts = write.in_place(terms(write.amount))
-                by_phase[write.phase] = (
-                    by_phase[write.phase] + amounts if write.phase in by_phase else amounts
-                )
+                amounts = write.in_place(scope.term(write.amount))
+                earlier = by_phase.get(write.phase)
+                by_phase[write.phase] = earlier + amounts if earlier else amounts
             values = _interleave([by_phase.get(phase, index.like(0)) for phase in range(self.stride)])
             if window.vector not in self.overwritten:
                 values += load(window)
@@ -270,6 +255,9 @@ class _Loop:
         for addition in self.scattered:
             scope.add(addition)
 
+    def _zeroed_slot(self) -> ir.Value:
+        return cgutils.alloca_once_value(self.builder, ir.VectorType(DOUBLE, LANES)(None))
+
     def _plan_write(self, addition: Addition) -> None:
         if addition.inner or not (place := _locate(addition.target, self.stride)):
             self.scattered.append(addition)
@@ -277,10 +265,8 @@ class _Loop:
         window, phase = place
         lanes_ahead = int(window.offset.number) // self.stride if window.offset.op == "constant" else 0
         if self.is_whole and 0 < lanes_ahead < LANES:
-            carry = cgutils.alloca_once_value(self.builder, ir.VectorType(DOUBLE, LANES)(None))
-            self.writes[Window(window.vector, as_expr(0))].append(
-                _Write(addition.amount, phase, lanes_ahead, carry)
-            )
+            write = _Write(addition.amount, phase, lanes_ahead, carry=self._zeroed_slot())
+            self.writes[Window(window.vector, as_expr(0))].append(write)
         else:
             self.writes[window].append(_Write(addition.amount, phase))
 
@@ -308,7 +294,8 @@ def _interleave(phases: list[Lanes]) -> Lanes:
     places = range(phases[0].width * count)
     result, *others = (phase.pick(place // count for place in places) for phase in phases)
     for phase, other in enumerate(others, 1):
-        result = result.pick((place + len(places) * (place % count == phase) for place in places), other)
+        chosen = [place + len(places) if place % count == phase else place for place in places]
+        result = result.pick(chosen, other)
     return result
 
 

@@ -64,20 +64,16 @@ class Buffer:
     def _places(self, indices: Lanes) -> tuple[list[ir.Value], ir.Value, ir.Value]:
         """Each lane's position, or 0 if it is outside; which are inside; whether they form one block."""
         builder = self.builder
-        size = Lanes.of_scalar(builder, builder.sitofp(self.size, DOUBLE)).pick([0] * indices.width)
+        size = Lanes.of_scalar(builder, builder.sitofp(self.size, DOUBLE)).spread(indices.width)
         inside = builder.and_(indices.compare(">=", 1), indices.compare("<=", size))
         # Beside 2^52, a whole number stands in the low bits.
-        positions = builder.and_(
-            (indices + (2.0**52 - 1)).where(inside, 0).bits(), indices.integers(2**52 - 1)
-        )
+        shifted = (indices + (2.0**52 - 1)).where(inside, 0)
+        low_bits = builder.and_(shifted.bits(), indices.integers(2**52 - 1))
+        positions = [builder.extract_element(low_bits, INT(lane)) for lane in range(indices.width)]
         steps = indices.holding(indices.value.type([float(lane) for lane in range(indices.width)]))
-        in_order = indices.compare("==", indices.pick([0] * indices.width) + steps)
+        in_order = indices.compare("==", indices.spread(indices.width) + steps)
         is_block = builder.not_(any_lane(builder, builder.not_(builder.and_(inside, in_order))))
-        return (
-            [builder.extract_element(positions, INT(lane)) for lane in range(indices.width)],
-            inside,
-            is_block,
-        )
+        return positions, inside, is_block
 
     def clear(self) -> None:
         cgutils.memset(self.builder, self.data, self.builder.mul(self.size, INT(8)), 0)
@@ -87,7 +83,7 @@ class Buffer:
 
     def _inside(self, start: ir.Value, width: int) -> ir.Value:
         def spread(value: ir.Value) -> ir.Value:
-            return Lanes.of_scalar(self.builder, self.builder.bitcast(value, DOUBLE)).pick([0] * width).bits()
+            return Lanes.of_scalar(self.builder, self.builder.bitcast(value, DOUBLE)).spread(width).bits()
 
         positions = self.builder.add(spread(start), ir.VectorType(INT, width)(list(range(width))))
         # Compared without sign, a negative position is too large.
@@ -96,6 +92,5 @@ class Buffer:
     def _masked(self, access: str, result: ir.Type, operands: list[ir.Value], width: int) -> ir.Value:
         signature = ir.FunctionType(result, [operand.type for operand in operands])
         name = f"llvm.masked.{access}.v{width}f64.p0"
-        return self.builder.call(
-            cgutils.get_or_insert_function(self.builder.module, signature, name), operands
-        )
+        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        return self.builder.call(function, operands)

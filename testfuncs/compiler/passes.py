@@ -28,7 +28,8 @@ def _is_outermost_sum(expr: Expr) -> bool:
 
 
 def _sum_depth(expr: Expr) -> int:
-    return _is_outermost_sum(expr) + max(map(_sum_depth, expr.args), default=0)
+    depth = max(map(_sum_depth, expr.args), default=0)
+    return depth + 1 if _is_outermost_sum(expr) else depth
 
 
 def plan_passes(program: Program) -> list[Pass]:

@@ -52,4 +52,5 @@ def pool_for(size: int) -> Pool:
 def _kernels_can_count_references() -> bool:
     """They read the count from an object's first four bytes, where a free-threaded Python has none."""
     probe = object()
-    return ctypes.c_int32.from_address(id(probe)).value == sys.getrefcount(probe) - 1 == 1
+    # getrefcount also counts its own argument.
+    return ctypes.c_int32.from_address(id(probe)).value == 1 and sys.getrefcount(probe) == 2

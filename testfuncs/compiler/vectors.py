@@ -1,13 +1,12 @@
 """Compiled vector operations that give the same bits on every machine, unlike BLAS."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numba import boolean, float64
 
-from testfuncs.compiler.jit import INPUT, Kernel, compile_function, compile_program
+from testfuncs.compiler.jit import INPUT, Kernel, compile_program, compiled_for
 from testfuncs.compiler.program import EVERY_INDEX, Addition, Program
 from testfuncs.formula import Elements, Expr, i, symbol, total
 from testfuncs.kernels import Vector
@@ -15,15 +14,15 @@ from testfuncs.kernels import Vector
 _u, _w, _a, _t = Elements("u")[i], Elements("w")[i], symbol("a"), symbol("t")
 
 
-def _writing(element: Expr, inputs: str, scalars: str, result: Expr | None = None) -> Kernel:
+def writing(element: Expr, inputs: Sequence[str], scalars: str = "", result: Expr | None = None) -> Kernel:
     addition = Addition(Elements("out")[i], element, EVERY_INDEX)
     return compile_program(Program(result, tuple(inputs), ("out",), tuple(scalars), (addition,)))
 
 
 dot = compile_program(Program(total(_u * _w), ("u", "w")))
-along = _writing(_u + _t * _w, "uw", "t")  # (x, d, pool, t) -> x + t d, rounded as in a trial
-combine = _writing(_a * _u + _t * _w, "uw", "at")  # (u, w, pool, a, t) -> a u + t w
-descent = _writing(_u / -_t, "u", "t", total(_u * (_u / -_t)))  # (g, pool, gamma) -> g.d, and d = -g / gamma
+along = writing(_u + _t * _w, "uw", "t")  # (x, d, pool, t) -> x + t d, rounded as in a trial
+combine = writing(_a * _u + _t * _w, "uw", "at")  # (u, w, pool, a, t) -> a u + t w
+descent = writing(_u / -_t, "u", "t", total(_u * (_u / -_t)))  # (g, pool, gamma) -> g.d, and d = -g / gamma
 
 
 @lru_cache(maxsize=1)
@@ -31,11 +30,7 @@ def zeros(size: int) -> Vector:
     return np.zeros(size)
 
 
-def _compiled(signature: Any) -> Callable[[Callable[..., Any]], Any]:
-    return lambda function: compile_function(function, signature)
-
-
-@_compiled(float64(INPUT))
+@compiled_for(float64(INPUT))
 def max_norm(u: Vector) -> float:
     bits, largest = u.view(np.int64), 0
     for k in range(len(bits)):  # without their signs, doubles are ordered as their bits are; that vectorises
@@ -43,7 +38,7 @@ def max_norm(u: Vector) -> float:
     return np.int64(largest).view(np.float64)
 
 
-@_compiled(boolean(INPUT, INPUT))
+@compiled_for(boolean(INPUT, INPUT))
 def equal(u: Vector, w: Vector) -> bool:
     k = 0
     while k < min(len(u), len(w)) and u[k] == w[k]:
@@ -51,7 +46,7 @@ def equal(u: Vector, w: Vector) -> bool:
     return k == len(u) == len(w)
 
 
-@_compiled(boolean(INPUT, INPUT, float64, INPUT))
+@compiled_for(boolean(INPUT, INPUT, float64, INPUT))
 def reaches(x: Vector, d: Vector, t: float, target: Vector) -> bool:
     """Whether x + t d is the target, to the bit."""
     k = 0
@@ -60,7 +55,7 @@ def reaches(x: Vector, d: Vector, t: float, target: Vector) -> bool:
     return k == len(x) == len(d) == len(target)
 
 
-@_compiled(float64(INPUT, INPUT, float64))
+@compiled_for(float64(INPUT, INPUT, float64))
 def ratio(u: Vector, w: Vector, tolerance: float) -> float:
     """The c for which u = c w to a relative tolerance in each component; NaN if there is none."""
     pivot, largest = 0, max_norm(w)
