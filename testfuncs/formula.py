@@ -17,9 +17,7 @@ class Expr:
 
     op: str
     args: tuple[Expr, ...] = ()
-    name: str = (
-        ""  # of a symbol, an element's vector, a condition's relation, or a sum's index unless it is i
-    )
+    name: str = ""  # a symbol, an element's vector, a condition's relation, or a sum's index unless it is i
     number: float = 0  # a constant's value, a power's exponent or a sum's stride
 
     def __hash__(self) -> int:

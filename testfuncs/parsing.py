@@ -80,11 +80,10 @@ class _Parser:
 
     def _definition(self) -> tuple[str, Expr]:
         """y[i] = term, or y = [1, 2, 3]; as a sum over i, which gives the term's index its level."""
-        if self._next.kind != "word" or self._next.text.casefold() in _WORDS:
-            raise self._unexpected("the name of a vector, as in y[i] = sin(x[i])")
-        name, waiting, index = self._tokens.pop(), len(self._unclaimed), "i"
+        name = self._new_name("a vector, as in y[i] = sin(x[i])")
+        waiting, index = len(self._unclaimed), "i"
         if self._take("["):
-            index = self._closed_by("]", self._index_name())
+            index = self._closed_by("]", self._new_name("an index").text)
             self._expect("=")
             term = self._sum_of_terms()
         else:
@@ -115,10 +114,10 @@ class _Parser:
             elif token.text not in (names if position < self._used_by_formula else defined):
                 raise self._fault(unknown("name", token.text, [*_WORDS, *defined]), token)
 
-    def _index_name(self) -> str:
+    def _new_name(self, kind: str) -> _Token:
         if self._next.kind != "word" or self._next.text.casefold() in _WORDS:
-            raise self._unexpected("the name of an index")
-        return self._tokens.pop().text
+            raise self._unexpected(f"the name of {kind}")
+        return self._tokens.pop()
 
     def _claim(self, index: str, since: int) -> None:
         self._unclaimed[since:] = [word for word in self._unclaimed[since:] if word.text != index]
@@ -138,9 +137,10 @@ class _Parser:
         return FormulaError(cause, self._text, token.position)
 
     def _unexpected(self, wanted: str) -> FormulaError:
-        found = f"{self._next.text[:20]!r}" if self._next.text else "the end"
+        found = repr(self._next.text[:20]) if self._next.text else "the end"
         is_operand = self._next.kind in ("number", "word") or self._next.text == "("
-        return self._fault(f"expected {wanted}, not {found}{' (is a * missing?)' * is_operand}", self._next)
+        hint = " (is a * missing?)" if is_operand else ""
+        return self._fault(f"expected {wanted}, not {found}{hint}", self._next)
 
     def _chain(self, signs: tuple[str, str], operand: Callable[[], Expr]) -> Expr:
         result = operand()
@@ -220,9 +220,8 @@ class _Parser:
             raise self._unexpected("<, <=, =, >= or >")
         sides = (first, self._sum_of_terms())
         left, right = reversed(sides) if ">" in relation else sides
-        return choose(
-            left, relation.replace(">", "<"), right, self._further_argument(), self._further_argument()
-        )
+        then, otherwise = self._further_argument(), self._further_argument()
+        return choose(left, relation.replace(">", "<"), right, then, otherwise)
 
     def _further_argument(self) -> Expr:
         self._expect(",")
@@ -233,7 +232,7 @@ class _Parser:
         term = self._sum_of_terms()
         if not self._take(","):
             raise self._unexpected("a comma and a range such as i = 1..n")
-        self._claim(index := self._index_name(), waiting)
+        self._claim(index := self._new_name("an index").text, waiting)
         self._expect("=")
         first = self._closed_by("..", self._index())
         last, stride = self._index(), 1
@@ -274,9 +273,8 @@ def _is_whole(expr: Expr) -> bool:
         return True
     if expr.op == "if":
         return all(map(_is_whole, expr.args[2:]))
-    return expr.op in ("+", "-", "*", "neg", "power", "abs", "min", "max", "mod") and all(
-        map(_is_whole, expr.args)
-    )
+    keeps_whole = expr.op in ("+", "-", "*", "neg", "power", "abs", "min", "max", "mod")
+    return keeps_whole and all(map(_is_whole, expr.args))
 
 
 def _free_indices(expr: Expr) -> set[str]:

@@ -23,7 +23,7 @@ class UnknownFunction(KeyError):
 
 
 def names() -> list[str]:
-    """Of the compiled functions."""
+    """The names of the compiled functions: all but CUTEst's problems of fixed size."""
     return [fn.name for fn in (*COLLECTION, *CUTEST)]
 
 
@@ -33,9 +33,8 @@ def in_collection(name: str) -> FormulaFunction | None:
 
 def find(name: str) -> Objective | None:
     """A bare name means the collection's function, and else CUTEst's."""
-    return (
-        in_collection(name) or _IN_CUTEST.get(normalized(name)) or _IN_CUTEST.get(normalized(PREFIX + name))
-    )
+    key = normalized(name)
+    return _IN_COLLECTION.get(key) or _IN_CUTEST.get(key) or _IN_CUTEST.get(normalized(PREFIX) + key)
 
 
 def get(name: str) -> Any:

@@ -3,6 +3,8 @@
 from testfuncs.formula import a, b, c, chain, d, i, n, pairs, quads, total, v, x
 from testfuncs.function import FormulaFunction
 
+_UNLISTED = "From the Aitken paper; Andrei does not list it."
+
 FUNCTIONS = [
     FormulaFunction(
         "Extended Rosenbrock",
@@ -45,21 +47,14 @@ FUNCTIONS = [
         (1 - x[1]) ** 2 + (1 - x[n]) ** 2 + chain((a**2 - b) ** 2),
         min_n=2,
         also=["Dixon"],
-        note="From the Aitken paper; Andrei does not list it. Its appendix uses an undefined x[0], so "
-        "Dixon's usual form is taken.",
+        note=f"{_UNLISTED} Its appendix uses an undefined x[0], so Dixon's usual form is taken.",
     ),
     FormulaFunction(
         "Sum of Quadratics",
         [2],
         total((v - i) ** 4),
-        note="From the Aitken paper; Andrei does not list it. The capital I in its appendix is taken as i.",
+        note=f"{_UNLISTED} The capital I in its appendix is taken as i.",
         confirmed_by=["S2MPJ"],
     ),
-    FormulaFunction(
-        "Generalized Tri",
-        [-1],
-        total((i * v**2) ** 2),
-        also=["Tri"],
-        note="From the Aitken paper; Andrei does not list it.",
-    ),
+    FormulaFunction("Generalized Tri", [-1], total((i * v**2) ** 2), also=["Tri"], note=_UNLISTED),
 ]

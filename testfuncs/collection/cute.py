@@ -5,30 +5,17 @@ from operator import add
 
 import numpy as np
 
-from testfuncs.formula import (
-    Expr,
-    a,
-    b,
-    c,
-    chain,
-    cos,
-    d,
-    exp,
-    floor,
-    i,
-    n,
-    sin,
-    tail,
-    total,
-    v,
-    x,
-)
+from testfuncs.formula import Expr, a, b, c, chain, cos, d, exp, floor, i, n, sin, tail, total, v, x
 from testfuncs.function import FormulaFunction, StartRule
 
 _band = reduce(add, (x[i + k] for k in range(1, 21)), v)
+_springs = x[1] ** 2 + x[n] ** 2 + chain((a - b) ** 2)
+_UNBOUNDED = "CUTEst adds bounds; without them f has no lower limit."
+_DIXMAAN_WEIGHTS = ((0, 0.125), (0.0625, 0.0625), (0.125, 0.125), (0.26, 0.26))
 
 
-def _dixmaan(beta: float, gamma: float, delta: float, k: int) -> Expr:
+def _dixmaan(letter: str, beta: float, gamma: float, k: int) -> FormulaFunction:
+    """The fourth parameter of the family, delta, always equals gamma."""
     m = floor(n / 3)
 
     def weighted(term: Expr) -> Expr:
@@ -37,22 +24,16 @@ def _dixmaan(beta: float, gamma: float, delta: float, k: int) -> Expr:
     f = 1 + total(weighted(v**2))
     if beta:
         f += beta * chain(a**2 * (b + b**2) ** 2)
-    return (
-        f
-        + gamma * total(v**2 * x[i + m] ** 4, last=2 * m)
-        + delta * total(weighted(v * x[i + 2 * m]), last=m)
-    )
+    f += gamma * total(v**2 * x[i + m] ** 4, last=2 * m)
+    f += gamma * total(weighted(v * x[i + 2 * m]), last=m)
+    return FormulaFunction(f"DIXMAAN{letter}", [2], f, min_n=3, confirmed_by=["S2MPJ"])
 
 
 FUNCTIONS = [
     FormulaFunction(
         "FLETCBV3",
         StartRule("x[i] = i/(n+1)", lambda i, n: i / (n + 1)),
-        1e-8
-        * (
-            (x[1] ** 2 + x[n] ** 2 + chain((a - b) ** 2)) / 2
-            - total((1 + 2 * (n + 1) ** 2) * v + (n + 1) ** 2 * cos(v))
-        ),
+        1e-8 * (_springs / 2 - total((1 + 2 * (n + 1) ** 2) * v + (n + 1) ** 2 * cos(v))),
         min_n=2,
         note="In CUTEst the linear term changes sign.",
     ),
@@ -158,7 +139,7 @@ FUNCTIONS = [
         [0],
         chain(exp(0.1 * a * b)) - 10 * total(i * v),
         min_n=2,
-        note="CUTEst adds bounds; without them f has no lower limit.",
+        note=_UNBOUNDED,
         confirmed_by=["S2MPJ"],
     ),
     FormulaFunction(
@@ -166,7 +147,7 @@ FUNCTIONS = [
         [0],
         chain(exp(i * a * b / (10 * (n - 1)))) - 10 * total(i * v),
         min_n=2,
-        note="With n - 1 exponentials. CUTEst adds bounds; without them f has no lower limit.",
+        note=f"With n - 1 exponentials. {_UNBOUNDED}",
         confirmed_by=["S2MPJ"],
     ),
     FormulaFunction(
@@ -196,7 +177,7 @@ FUNCTIONS = [
         [1],
         chain(-1.5 * a + 2.5 * b + 1 + (a - b) ** 2 + sin(a + b)),
         min_n=2,
-        note="CUTEst adds bounds; without them f has no lower limit.",
+        note=_UNBOUNDED,
         confirmed_by=["S2MPJ"],
     ),
     FormulaFunction(
@@ -224,16 +205,9 @@ FUNCTIONS = [
         min_n=2,
         confirmed_by=["S2MPJ"],
     ),
-    FormulaFunction("DIXMAANA", [2], _dixmaan(0, 0.125, 0.125, 0), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANB", [2], _dixmaan(0.0625, 0.0625, 0.0625, 0), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANC", [2], _dixmaan(0.125, 0.125, 0.125, 0), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAAND", [2], _dixmaan(0.26, 0.26, 0.26, 0), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANE", [2], _dixmaan(0, 0.125, 0.125, 1), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANF", [2], _dixmaan(0.0625, 0.0625, 0.0625, 1), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANG", [2], _dixmaan(0.125, 0.125, 0.125, 1), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANH", [2], _dixmaan(0.26, 0.26, 0.26, 1), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANI", [2], _dixmaan(0, 0.125, 0.125, 2), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANJ", [2], _dixmaan(0.0625, 0.0625, 0.0625, 2), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANK", [2], _dixmaan(0.125, 0.125, 0.125, 2), min_n=3, confirmed_by=["S2MPJ"]),
-    FormulaFunction("DIXMAANL", [2], _dixmaan(0.26, 0.26, 0.26, 2), min_n=3, confirmed_by=["S2MPJ"]),
+    *(
+        _dixmaan(letter, beta, gamma, k)
+        for k, letters in enumerate(("ABCD", "EFGH", "IJKL"))
+        for letter, (beta, gamma) in zip(letters, _DIXMAAN_WEIGHTS, strict=True)
+    ),
 ]

@@ -3,6 +3,8 @@
 from testfuncs.formula import a, b, chain, cos, exp, i, n, pairs, sin, total, v, x
 from testfuncs.function import FormulaFunction, StartRule
 
+_LOCAL_ONLY = "No global minimum, only a local one."
+
 FUNCTIONS = [
     FormulaFunction(
         "Extended Penalty",
@@ -116,17 +118,13 @@ FUNCTIONS = [
         "Generalized Quartic", [1], chain(a**2 + (b + a**2) ** 2), min_n=2, confirmed_by=["uo-test-functions"]
     ),
     FormulaFunction(
-        "Diagonal 7",
-        [1],
-        total(exp(v) - 2 * v - v**2),
-        note="No global minimum, only a local one.",
-        confirmed_by=["uo-test-functions"],
+        "Diagonal 7", [1], total(exp(v) - 2 * v - v**2), note=_LOCAL_ONLY, confirmed_by=["uo-test-functions"]
     ),
     FormulaFunction(
         "Diagonal 8",
         [1],
         total(v * exp(v) - 2 * v - v**2),
-        note="No global minimum, only a local one.",
+        note=_LOCAL_ONLY,
         confirmed_by=["uo-test-functions"],
     ),
     FormulaFunction(
@@ -152,11 +150,7 @@ FUNCTIONS = [
         confirmed_by=["Vilin", "S2MPJ"],
     ),
     FormulaFunction(
-        "HIMMELH",
-        [1.5],
-        pairs(-3 * a - 2 * b + 2 + a**3 + b**2),
-        note="No global minimum, only a local one.",
-        confirmed_by=["S2MPJ"],
+        "HIMMELH", [1.5], pairs(-3 * a - 2 * b + 2 + a**3 + b**2), note=_LOCAL_ONLY, confirmed_by=["S2MPJ"]
     ),
     FormulaFunction(
         "POWER",

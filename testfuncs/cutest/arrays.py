@@ -14,13 +14,12 @@ def _eigen(name: str, entry: str) -> Problem:
     """Block k of x holds the eigenvalue k and then column k of Q. `entry` is that of A in row j <= i."""
     q_i, q_j, value = f"x[(i-1)*({_P}+1)+1+k]", f"x[(j-1)*({_P}+1)+1+k]", f"x[(k-1)*({_P}+1)+1]"
     text = (
-        f"sum(sum((sum({q_i}*{q_j}*{value}, k = 1..{_P}) - {entry})^2 + (sum({q_i}*{q_j}, k = 1..{_P}) "
-        f"- if(j = i, 1, 0))^2, j = 1..i), i = 1..{_P})"
+        f"sum(sum((sum({q_i}*{q_j}*{value}, k = 1..{_P}) - {entry})^2 "
+        f"+ (sum({q_i}*{q_j}, k = 1..{_P}) - if(j = i, 1, 0))^2, j = 1..i), i = 1..{_P})"
     )
     start = f"if(mod(i - 1, {_P} + 1) = 0, 1, if(mod(i - 2, {_P} + 2) = 0, 1, 0))"
-    return Problem(
-        name, by.GOULD, 2550, start, text, Sizes("p (p + 1)", lambda p: p * (p + 1), 2), is_linear=False
-    )
+    sizes = Sizes("p (p + 1)", lambda p: p * (p + 1), 2)
+    return Problem(name, by.GOULD, 2550, start, text, sizes, is_linear=False)
 
 
 def _surface(name: str, anchor: str) -> Problem:
@@ -53,9 +52,8 @@ def _tridiagonal_root() -> Problem:
     )
     squares = " + ".join(f"({entry.replace('@', 'x')} - ({entry.replace('@', 'b')}))^2" for entry in entries)
     text = f"sum({squares}, i = 1..n by 3) where b[i] = sin(i^2)"
-    return Problem(
-        "SPMSRTLS", by.BUCKLEY, 4999, "0.2*sin(i^2)", text, Sizes("3 p - 2", lambda p: 3 * p - 2, 4)
-    )
+    sizes = Sizes("3 p - 2", lambda p: 3 * p - 2, 4)
+    return Problem("SPMSRTLS", by.BUCKLEY, 4999, "0.2*sin(i^2)", text, sizes)
 
 
 def _ring() -> Problem:
@@ -65,19 +63,11 @@ def _ring() -> Problem:
     def squared_distance(ahead: int) -> str:
         return " + ".join(f"(x[3*i-{k}] - x[3*mod(i+{ahead - 1},{atoms})+3-{k}])^2" for k in (6, 5, 4))
 
-    text = (
-        f"sum(({squared_distance(1)} - 1)^2 + ({squared_distance(2)} - 2*{atoms}/({atoms} "
-        f"- 2))^2, i = 1..{atoms})"
-    )
+    term = f"({squared_distance(1)} - 1)^2 + ({squared_distance(2)} - 2*{atoms}/({atoms} - 2))^2"
+    text = f"sum({term}, i = 1..{atoms})"
     start = f"if(i < 3, 0, floor(i/3 + 2)/{atoms})"
-    return Problem(
-        "CYCLOOCFLS",
-        "Coutsias, Martin, Thompson, Watson (2010)",
-        29996,
-        start,
-        text,
-        Sizes("3 p - 4", lambda p: 3 * p - 4, 4),
-    )
+    sizes = Sizes("3 p - 4", lambda p: 3 * p - 4, 4)
+    return Problem("CYCLOOCFLS", "Coutsias, Martin, Thompson, Watson (2010)", 29996, start, text, sizes)
 
 
 def _spin(name: str, usual_n: int, count: str, squared_distance: str, rest: str, sizes: Sizes) -> Problem:
@@ -87,8 +77,8 @@ def _spin(name: str, usual_n: int, count: str, squared_distance: str, rest: str,
         return f"sum(if(j = i, 0, (x[2*i+{offset}] - x[2*j+{offset}])/({squared_distance})), j = 1..{count})"
 
     text = (
-        f"sum((x[2]*x[2*i+2] - x[1]*x[2*i+1] + {pull(2)})^2 + (x[1]*x[2*i+2] + x[2]*x[2*i+1] "
-        f"+ {pull(1)})^2{rest}, i = 1..{count})"
+        f"sum((x[2]*x[2*i+2] - x[1]*x[2*i+1] + {pull(2)})^2 "
+        f"+ (x[1]*x[2*i+2] + x[2]*x[2*i+1] + {pull(1)})^2{rest}, i = 1..{count})"
     )
     angle = f"2*pi/{count}*floor((i - 1)/2)"
     start = f"if(min(i - 2, 2*{count} + 3 - i) > 0, if(mod(i, 2) = 1, cos({angle}), sin({angle})), 1)"
@@ -99,16 +89,10 @@ def _spins() -> list[Problem]:
     count, apart = "floor((sqrt(8*n - 7) - 3)/2)", "(x[2*i+1] - x[2*j+1])^2 + (x[2*i+2] - x[2*j+2])^2"
     distance = f"x[2+2*{count}+floor((max(i,j)-1)*(max(i,j)-2)/2)+min(i,j)]"
     ties = f" + sum(({apart} - {distance}^2)^2, j = 1..i-1)"
+    sizes_with_ties = Sizes("p (p + 3)/2 + 2", lambda p: p * (p + 3) // 2 + 2, 2)
     return [
         _spin("SPIN2LS", 102, "(n/2 - 1)", apart, "", Sizes("2 p + 2", lambda p: 2 * p + 2, 2)),
-        _spin(
-            "SPINLS",
-            1327,
-            count,
-            f"{distance}^2",
-            ties,
-            Sizes("p (p + 3)/2 + 2", lambda p: p * (p + 3) // 2 + 2, 2),
-        ),
+        _spin("SPINLS", 1327, count, f"{distance}^2", ties, sizes_with_ties),
     ]
 
 
@@ -129,16 +113,13 @@ def _yatps() -> list[Problem]:
         return Problem(name, by.TOINT, 123200, f"if(i > {p}^2, 0, {start})", text, sizes, note)
 
     problems = []
-    for mark, z, note in (
-        ("C", z_of_column, ""),
-        ("", z_of_row, "It takes z by the row; the form with a C corrects that."),
-    ):
+    by_row = "It takes z by the row; the form with a C corrects that."
+    for mark, z, note in (("C", z_of_column, ""), ("", z_of_row, by_row)):
         first = f"x[i]^3 - 10*x[i]^2 - ({y} + {z})*(x[i]*cos(x[i]) - sin(x[i]))"
         second = f"x[i] - {y} - {z_of_column} - ({y} + {z})*cos(x[i]) - 1"
         problems.append(problem(f"YATP1{mark}LS", 6, first, "", "sin(x[i])/x[i]", note))
-        problems.append(
-            problem(f"YATP2{mark}LS", 10, second, f"{row.replace('@', 'x')} + ", "sin(x[i])", note)
-        )
+        row_sum = row.replace("@", "x")
+        problems.append(problem(f"YATP2{mark}LS", 10, second, f"{row_sum} + ", "sin(x[i])", note))
     return problems
 
 

@@ -6,9 +6,8 @@ from testfuncs.cutest.problem import Problem, at_least
 
 def _band(term: str, first: int, last: int) -> str:
     """The sum of the term with each of these offsets in place of its @."""
-    return " + ".join(
-        term.replace("@", f"i{offset:+}" if offset else "i") for offset in range(first, last + 1)
-    )
+    indices = [f"i{offset:+}" if offset else "i" for offset in range(first, last + 1)]
+    return " + ".join(term.replace("@", index) for index in indices)
 
 
 def _scale(exponent: int) -> str:
@@ -63,6 +62,9 @@ _BROYDEN = (
 )
 _EXCHANGED = "In the middle rows the SIF file exchanges squares and cubes, and S2MPJ follows it."
 _COSINE = "sum(cos(x[i]^2 - 0.5*x[i+1]), i = 1..n-1)"
+_NCB20_REST = (
+    "sum(x[i]^4 + 2, i = 1..n-10) + 2 + 1e-4*sum(x[i]*x[i+10]*x[i+(n-10)] + 2*x[i+(n-10)]^2, i = 1..10)"
+)
 _WIDTHS = (10, 20, 30)
 
 PROBLEMS = [
@@ -80,18 +82,7 @@ PROBLEMS = [
         for k in _WIDTHS
     ),
     Problem("NCB20B", by.TOINT, 5000, [0], _ncb("n-19", "sum(100*x[i]^4 + 2, i = 1..n)"), at_least(20)),
-    Problem(
-        "NCB20",
-        by.TOINT,
-        5010,
-        "if(i > n - 10, 1, 0)",
-        _ncb(
-            "n-30",
-            "sum(x[i]^4 + 2, i = 1..n-10) + 2 + 1e-4*sum(x[i]*x[i+10]*x[i+(n-10)] + 2*x[i+(n-10)]^2, i = "
-            "1..10)",
-        ),
-        at_least(30),
-    ),
+    Problem("NCB20", by.TOINT, 5010, "if(i > n - 10, 1, 0)", _ncb("n-30", _NCB20_REST), at_least(30)),
     Problem("NONCVXU2", by.GOULD, 5000, "i", _nonconvex(_wrapped("x", 3, 2), _wrapped("x", 7, 3))),
     Problem("NONCVXUN", by.GOULD, 5000, "i", _nonconvex(_wrapped("x", 2), _wrapped("x", 3))),
     Problem("SPARSINE", by.GOULD, 5000, [0.5], _sparse("sin(x[i])")),

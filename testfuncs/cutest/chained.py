@@ -20,7 +20,7 @@ _GRID = "i/(n + 1)"
 def _dixmaan(letter: str, weight: float, has_chain: bool, outer: int, inner: int) -> Problem:
     """`outer` and `inner` are the powers of i/n in the first and last sum, and in the two between."""
     first, second = ("" if power == 0 else f"(i/n)^{power}*" for power in (outer, inner))
-    chain = f"{weight}*sum({second}x[i]^2*(x[i+1] + x[i+1]^2)^2, i = 1..n-1) + " * has_chain
+    chain = f"{weight}*sum({second}x[i]^2*(x[i+1] + x[i+1]^2)^2, i = 1..n-1) + " if has_chain else ""
     text = (
         f"1 + sum({first}x[i]^2, i = 1..n) + {chain}{weight}*sum({second}x[i]^2*x[i+n/3]^4, i = 1..2*n/3) "
         f"+ {weight}*sum({first}x[i]*x[i+2*n/3], i = 1..n/3)"
@@ -82,28 +82,28 @@ PROBLEMS = [
         "FLETBV3M",
         by.LMV,
         5000,
-        f"{_GRID}",
+        _GRID,
         f"1e-8*({_SPRINGS} + (1 + 2*(n + 1)^2)*sum(100*sin(0.01*x[i]), i = 1..n) - (n + 1)^2*{_COSINES})",
     ),
     Problem(
         "FLETCBV2",
         by.FLETCHER,
         5000,
-        f"{_GRID}",
+        _GRID,
         f"{_SPRINGS} - x[n] - sum(2*x[i] + cos(x[i]), i = 1..n)/(n + 1)^2",
     ),
     Problem(
         "FLETCBV3",
         by.FLETCHER,
         5000,
-        f"{_GRID}",
+        _GRID,
         f"1e-8*({_SPRINGS} + (1 + 2*(n + 1)^2)*sum(x[i], i = 1..n) - (n + 1)^2*{_COSINES})",
     ),
     Problem(
         "FLETCHBV",
         by.FLETCHER,
         5000,
-        f"{_GRID}",
+        _GRID,
         f"{_SPRINGS} + (n + 1)^2*(2*x[n] - 2*sum(x[i], i = 1..n-1) - {_COSINES})",
     ),
     Problem("FLETCHCR", by.FLETCHER, 1000, [0], "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2, i = 1..n-1)"),
@@ -112,8 +112,8 @@ PROBLEMS = [
         by.MGH,
         5000,
         "if(i = 1, 0.5, if(i = 2, -2, 0))",
-        "sum((x[i] - 13 + ((5 - x[i+1])*x[i+1] - 2)*x[i+1])^2 + (x[i] - 29 + ((x[i+1] + 1)*x[i+1] - "
-        "14)*x[i+1])^2, i = 1..n-1)",
+        "sum((x[i] - 13 + ((5 - x[i+1])*x[i+1] - 2)*x[i+1])^2 "
+        "+ (x[i] - 29 + ((x[i+1] + 1)*x[i+1] - 14)*x[i+1])^2, i = 1..n-1)",
     ),
     Problem(
         "GENHUMPS",
@@ -123,19 +123,16 @@ PROBLEMS = [
         "sum((s[i]*s[i+1])^2 + 0.05*(x[i]^2 + x[i+1]^2), i = 1..n-1) where s[i] = sin(20*x[i])",
     ),
     Problem(
-        "GENROSE",
-        "Nash (1984)",
-        500,
-        f"{_GRID}",
-        "1 + sum(100*(x[i+1] - x[i]^2)^2 + (x[i+1] - 1)^2, i = 1..n-1)",
+        "GENROSE", "Nash (1984)", 500, _GRID, "1 + sum(100*(x[i+1] - x[i]^2)^2 + (x[i+1] - 1)^2, i = 1..n-1)"
     ),
     Problem(
         "MODBEALE",
         by.MGH,
         20000,
         [1],
-        "sum((x[i]*(1 - x[i+1]) - 1.5)^2 + (x[i]*(1 - x[i+1]^2) - 2.25)^2 + (x[i]*(1 - x[i+1]^3) - "
-        "2.625)^2, i = 1..n-1 by 2) + sum(50*(6*x[i+1] - x[i+2])^2, i = 1..n-3 by 2)",
+        "sum((x[i]*(1 - x[i+1]) - 1.5)^2 + (x[i]*(1 - x[i+1]^2) - 2.25)^2 "
+        "+ (x[i]*(1 - x[i+1]^3) - 2.625)^2, i = 1..n-1 by 2) "
+        "+ sum(50*(6*x[i+1] - x[i+2])^2, i = 1..n-3 by 2)",
         sizes=multiples(2),
     ),
     Problem(
@@ -150,8 +147,8 @@ PROBLEMS = [
         by.GOULD,
         100000,
         "if(i = 1, -2, 1)",
-        "sum((if(i = 1, (x[i] - 1)/2, 1000*(x[i] - 2*x[i-1]^2 + 1)) - if(i = n, 0, 2000*(x[i+1] - 2*x[i]^2 "
-        "+ 1)*x[i]))^2, i = 1..n)",
+        "sum((if(i = 1, (x[i] - 1)/2, 1000*(x[i] - 2*x[i-1]^2 + 1)) "
+        "- if(i = n, 0, 2000*(x[i+1] - 2*x[i]^2 + 1)*x[i]))^2, i = 1..n)",
     ),
     Problem(
         "OSCIPATH",
@@ -165,8 +162,8 @@ PROBLEMS = [
         by.MGH,
         5000,
         [3, -1, 0, 1],
-        "sum((x[i] + 10*x[i+1])^2 + 5*(x[i+2] - x[i+3])^2 + (x[i+1] - 2*x[i+2])^4 + 10*(x[i] - x[i+3])^4, i "
-        "= 1..n-3 by 4)",
+        "sum((x[i] + 10*x[i+1])^2 + 5*(x[i+2] - x[i+3])^2 + (x[i+1] - 2*x[i+2])^4 "
+        "+ 10*(x[i] - x[i+3])^4, i = 1..n-3 by 4)",
         sizes=multiples(4),
     ),
     Problem(
@@ -174,8 +171,8 @@ PROBLEMS = [
         "Schmidt, Vetters (1970)",
         5000,
         [0.5],
-        "-sum(1/(1 + (x[i] - x[i+1])^2) + sin((3.141593*x[i+1] + x[i+2])/2) + exp(-((x[i] + x[i+2])/x[i+1] "
-        "- 2)^2), i = 1..n-2)",
+        "-sum(1/(1 + (x[i] - x[i+1])^2) + sin((3.141593*x[i+1] + x[i+2])/2) "
+        "+ exp(-((x[i] + x[i+2])/x[i+1] - 2)^2), i = 1..n-2)",
         sizes=at_least(3),
         note="S2MPJ rounds pi to seven digits.",
     ),
@@ -200,8 +197,8 @@ PROBLEMS = [
         by.MGH,
         4000,
         [-3, -1],
-        "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2 + 90*(x[i+3] - x[i+2]^2)^2 + (1 - x[i+2])^2 + "
-        "10*(x[i+1] + x[i+3] - 2)^2 + 0.1*(x[i+1] - x[i+3])^2, i = 1..n-3 by 4)",
+        "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2 + 90*(x[i+3] - x[i+2]^2)^2 + (1 - x[i+2])^2 "
+        "+ 10*(x[i+1] + x[i+3] - 2)^2 + 0.1*(x[i+1] - x[i+3])^2, i = 1..n-3 by 4)",
         sizes=multiples(4),
     ),
 ]

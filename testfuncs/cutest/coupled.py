@@ -54,8 +54,8 @@ PROBLEMS = [
         by.MGH,
         200,
         [0.5],
-        f"sum((x[i] + {_SUM} - (n + 1))^2, i = 1..n-1) + "
-        f"(x[1]*x[2]*x[3]*x[4]*x[5]*x[6]*x[7]*x[8]*x[9]*x[10] - 1)^2",
+        f"sum((x[i] + {_SUM} - (n + 1))^2, i = 1..n-1) "
+        "+ (x[1]*x[2]*x[3]*x[4]*x[5]*x[6]*x[7]*x[8]*x[9]*x[10] - 1)^2",
         sizes=at_least(10),
         note="The product has ten factors at any n.",
     ),
@@ -77,9 +77,9 @@ PROBLEMS = [
         by.MGH,
         502,
         f"{_T}*({_T} - 1)",
-        f"sum((x[i] + ((1 - t[i])*p[i] + t[i]*q[i+1])/(2*(n - 1)))^2, i = 1..n) where t[i] = {_T}; u[i] = "
-        f"t[i]*(x[i] + t[i] + 1)^3; v[i] = (1 - t[i])*(x[i] + t[i] + 1)^3; p[i] = sum(u[j], j = 1..i); q[i] "
-        f"= sum(v[j], j = i..n)",
+        f"sum((x[i] + ((1 - t[i])*p[i] + t[i]*q[i+1])/(2*(n - 1)))^2, i = 1..n) where t[i] = {_T}; "
+        "u[i] = t[i]*(x[i] + t[i] + 1)^3; v[i] = (1 - t[i])*(x[i] + t[i] + 1)^3; "
+        "p[i] = sum(u[j], j = 1..i); q[i] = sum(v[j], j = i..n)",
         sizes=at_least(3),
     ),
     Problem("KSSLS", by.HSZ, 1000, [1000], f"sum((x[i]^2 - 4*x[i] + {_SUM} - (n - 1))^2, i = 1..n)"),
@@ -114,8 +114,9 @@ PROBLEMS = [
         by.MGH,
         200,
         [0.5],
-        "(x[1] - 0.2)^2 + 1e-5*sum((e[i] + e[i-1] - y[i])^2 + (e[i] - exp(-0.1))^2, i = 2..n) + (sum((n - i "
-        "+ 1)*x[i]^2, i = 1..n) - 1)^2 where y[i] = exp(i/10) + exp((i - 1)/10); e[i] = exp(0.1*x[i])",
+        "(x[1] - 0.2)^2 + 1e-5*sum((e[i] + e[i-1] - y[i])^2 + (e[i] - exp(-0.1))^2, i = 2..n) "
+        "+ (sum((n - i + 1)*x[i]^2, i = 1..n) - 1)^2 "
+        "where y[i] = exp(i/10) + exp((i - 1)/10); e[i] = exp(0.1*x[i])",
         note="Beyond n = 3500, f overflows.",
     ),
     Problem("POWER", "Oren (1974)", 10000, [1], "sum(i*x[i]^2, i = 1..n)^2", sizes=at_least(1)),
@@ -134,8 +135,8 @@ PROBLEMS = [
         "Zhang, Wang (1993)",
         100,
         "i/n",
-        "2*(sum(sin(x[i])^3*cos(x[i]), i = 1..n)^2 - sum(sin(x[i])^4, i = "
-        "1..n)*sum((sin(x[i])*cos(x[i]))^2, i = 1..n))",
+        "2*(sum(sin(x[i])^3*cos(x[i]), i = 1..n)^2 "
+        "- sum(sin(x[i])^4, i = 1..n)*sum((sin(x[i])*cos(x[i]))^2, i = 1..n))",
         note="This is the double sum of -(sin(x[i]) sin(x[j]) sin(x[i] - x[j]))^2, multiplied out.",
     ),
     Problem(
@@ -154,8 +155,8 @@ PROBLEMS = [
         by.SCIPY,
         10,
         "i/n",
-        "1 + sum((sqrt(8)*sin(7*(x[i] - 0.9)^2) + sqrt(6)*sin(14*(x[i] - 0.9)^2))^2 + (x[i] - 0.9)^2, i = "
-        "1..n)",
+        "1 + sum((sqrt(8)*sin(7*(x[i] - 0.9)^2) + sqrt(6)*sin(14*(x[i] - 0.9)^2))^2 "
+        "+ (x[i] - 0.9)^2, i = 1..n)",
     ),
     Problem("VARDIM", by.MGH, 200, "1 - i/n", f"sum((x[i] - 1)^2, i = 1..n) + {_WEIGHTED}^2 + {_WEIGHTED}^4"),
     Problem(
@@ -163,8 +164,8 @@ PROBLEMS = [
         by.MGH,
         12,
         [0],
-        "sum((sum((j - 1)*(i/29)^(j - 2)*x[j], j = 2..n) - sum((i/29)^(j - 1)*x[j], j = 1..12)^2 - 1)^2, i "
-        "= 1..29) + x[1]^2 + (x[2] - x[1]^2 - 1)^2",
+        "sum((sum((j - 1)*(i/29)^(j - 2)*x[j], j = 2..n) - sum((i/29)^(j - 1)*x[j], j = 1..12)^2 - 1)^2, "
+        "i = 1..29) + x[1]^2 + (x[2] - x[1]^2 - 1)^2",
         sizes=Sizes(least=12, most=31),
         note="The squared sum has twelve terms at any n.",
     ),

@@ -39,10 +39,8 @@ class FixedProblem(Objective):
     def why_unavailable(self) -> str | None:
         if find_spec("optiprofiler"):
             return None
-        return (
-            f"{self.name} comes through S2MPJ: install optbench with the extra [cutest], or pip install "
-            "optiprofiler"
-        )
+        advice = "install optbench with the extra [cutest], or pip install optiprofiler"
+        return f"{self.name} comes through S2MPJ: {advice}"
 
     @cached_property
     def _problem(self) -> Any:

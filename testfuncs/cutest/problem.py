@@ -3,12 +3,11 @@
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-
-from numpy.typing import ArrayLike
+from functools import cached_property, partial
 
 from testfuncs.formula import Expr
-from testfuncs.function import FormulaFunction
+from testfuncs.function import FormulaFunction, StartRule
+from testfuncs.kernels import Vector
 from testfuncs.parsing import parse
 
 PREFIX = "CUTEst "
@@ -59,7 +58,8 @@ class Problem(FormulaFunction):
         is_linear: bool = True,  # whether a call's cost grows as n does
     ) -> None:
         self.name, self.source, self.usual_n, self.note = PREFIX + name, source, usual_n, note
-        self._start_point, self._text, self._sizes = start, text, sizes
+        self._text, self._sizes = text, sizes
+        self.start = _start_rule(start) if isinstance(start, str) else start
         self.min_n, self.confirmed_by = sizes.nearest(0), ("S2MPJ",)
         self.is_large = is_linear and sizes.most >= 1000
 
@@ -77,17 +77,15 @@ class Problem(FormulaFunction):
     def nearest_n(self, n: int) -> int:
         return self._sizes.nearest(n)
 
-    @property
-    def start_text(self) -> str:
-        start = self._start_point
-        return f"x[i] = {start}" if isinstance(start, str) else f"({', '.join(f'{v:g}' for v in start)}, ...)"
 
-    def _start(self, n: int) -> ArrayLike:
-        if not isinstance(self._start_point, str):
-            return self._start_point
-        # Compiled like the rest, since NumPy's sin and exp differ between machines.
-        from testfuncs.compiler.definitions import computing
-        from testfuncs.compiler.pool import fresh
+def _start_rule(term: str) -> StartRule:
+    return StartRule(f"x[i] = {term}", partial(_values, term))
 
-        _, definitions = parse(f"y[1] where y[i] = {self._start_point}", needs_x=False).unfolded()
-        return computing(definitions["y"])({"x": fresh(n)()}, fresh(n))
+
+def _values(term: str, indices: Vector, n: int) -> Vector:
+    # Compiled like the rest, since NumPy's sin and exp differ between machines.
+    from testfuncs.compiler.definitions import computing
+    from testfuncs.compiler.pool import fresh
+
+    _, definitions = parse(f"y[1] where y[i] = {term}", needs_x=False).unfolded()
+    return computing(definitions["y"])({"x": indices}, fresh(n))
