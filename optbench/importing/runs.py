@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from optbench.engine.status import Status
-from optbench.importing.cells import is_value, parts_of, without_mark
-from optbench.importing.columns import Column, columns_of, having
-from optbench.importing.grid import Fault, Row
+from optbench.importing.cells import is_value, unmarked_parts, without_mark
+from optbench.importing.columns import SourceColumn, having
+from optbench.importing.grid import Fault, GridRow
 from optbench.importing.measurement import Conventions, Measurement
 from optbench.importing.numbers import Numbers
 from optbench.importing.options import ImportOptions
-from optbench.importing.tables import Table
+from optbench.importing.shape import columns_of
+from optbench.importing.tables import SourceTable
 from optbench.importing.unknown_columns import labelling_columns, require_no_verdict
 from optbench.importing.words import KEYS, MEASURED, heading, is_total
 from optbench.results.record import NO_N, Record, new_record
@@ -34,7 +35,7 @@ class Context:
 
 @dataclass
 class TableReader:
-    table: Table
+    table: SourceTable
     options: ImportOptions
     context: Context
     notes: list[str] = field(default_factory=list)
@@ -42,7 +43,7 @@ class TableReader:
     def __post_init__(self) -> None:
         self.columns = columns_of(self.table, self.options)
         self._keys = {name: found[0] for name in (*KEYS, "metric") if (found := having(self.columns, name))}
-        self._groups: dict[tuple[str, str], list[Column]] = defaultdict(list)
+        self._groups: dict[tuple[str, str], list[SourceColumn]] = defaultdict(list)
         for column in self.columns:
             if column.is_measured or column.fields == ("by row",):
                 self._groups[column.group, column.n].append(column)
@@ -63,7 +64,7 @@ class TableReader:
         return "a cell for each method and problem" if len(fields.pop()) > 1 else "a matrix of one metric"
 
     def runs(self) -> Iterator[tuple[int, Record]]:
-        """With the line of each."""
+        """Each run, with its line."""
         named = list(self._named_rows())
         rows = [row for row, _ in named]
         labelling = labelling_columns(self.columns, rows, [tuple(names.values()) for _, names in named])
@@ -81,16 +82,15 @@ class TableReader:
             yield from ((row.line, record) for record in records)
 
     def _method_names(self) -> dict[str, str]:
-        """By group."""
+        """The method of each group of columns."""
         groups, given = list(dict.fromkeys(group for group, _ in self._groups)), self.options.methods
         if "method" in self._keys:
             if given:
                 raise Fault(self.table.line, "has a column of methods, so leave out --method")
             return {}
         if given and len(given) != len(groups):
-            raise Fault(
-                self.table.line, f"has columns for {len(groups)} methods, but --method names {len(given)}"
-            )
+            cause = f"has columns for {len(groups)} methods, but --method names {len(given)}"
+            raise Fault(self.table.line, cause)
         own = [group or self.table.grid.method or self.context.name for group in groups]
         return dict(zip(groups, given or own, strict=True))
 
@@ -98,18 +98,16 @@ class TableReader:
         texts: dict[str, set[str]] = defaultdict(set)
         for column in having(self.columns, "n", "by row", *MEASURED):
             for cell in set(column.cells):
-                parts = parts_of(without_mark(cell)[0])
-                for name, part in zip(column.fields, parts, strict=False):
+                for name, part in zip(column.fields, unmarked_parts(cell), strict=False):
                     texts[name].add(part)
         grid, context = self.table.grid, self.context
-        numbers = Numbers(
-            texts, grid.delimiter, self.options.decimal_mark or ("." if context.is_optbenchs else None)
-        )
+        mark = self.options.decimal_mark or ("." if context.is_optbenchs else None)
+        numbers = Numbers(texts, grid.delimiter, mark)
         statuses = {word.casefold(): Status.CONVERGED for word in grid.successes}
         statuses |= {word.casefold(): Status(status) for word, status in self.options.statuses.items()}
         return Conventions(numbers, statuses, bool(grid.successes), context.is_optbenchs, context.footnote)
 
-    def _named_rows(self) -> Iterator[tuple[Row, dict[str, str]]]:
+    def _named_rows(self) -> Iterator[tuple[GridRow, dict[str, str]]]:
         """The rows that hold runs, with their names. A blank name continues the one above."""
         names = dict.fromkeys((*KEYS, "metric"), "")
         width = self.columns[-1].position + 1
@@ -122,9 +120,8 @@ class TableReader:
             elif self._is_total(row, own):
                 self.notes.append(f"line {row.line} holds totals or averages and is left out")
             elif len(row.cells) > width and not is_alone:
-                advice = f"; a cell that holds '{self.table.grid.delimiter}' needs quotes" * bool(
-                    self.table.grid.delimiter
-                )
+                delimiter = self.table.grid.delimiter
+                advice = f"; a cell that holds '{delimiter}' needs quotes" if delimiter else ""
                 raise Fault(row.line, f"has more cells than the header{advice}")
             else:
                 names |= {name: text for name, text in own.items() if text and text not in ('"', "\u3003")}
@@ -133,7 +130,7 @@ class TableReader:
                 elif not self.context.is_optbenchs:
                     self.notes.append(f"line {row.line} holds no run")
 
-    def _is_total(self, row: Row, names: dict[str, str]) -> bool:
+    def _is_total(self, row: GridRow, names: dict[str, str]) -> bool:
         if self.context.is_optbenchs and "n" in names:
             return not names["n"] and len(row.filled) > 1
         leading = [row.at(column.position) for column in having(self.columns, "index")] + list(names.values())
@@ -142,14 +139,12 @@ class TableReader:
         return any(map(is_total, leading)) or (is_last_and_nameless and not is_labelled)
 
     def _records(
-        self, row: Row, names: dict[str, str], number: int, labelling: list[Column]
+        self, row: GridRow, names: dict[str, str], number: int, labelling: list[SourceColumn]
     ) -> Iterator[Record]:
         for (group, group_n), columns in self._groups.items():
             measurement = Measurement(self._conventions, row.line)
             for column in columns:
-                fields = (
-                    self._fields_by_row(names["metric"]) if column.fields == ("by row",) else column.fields
-                )
+                fields = _fields_named(names["metric"]) if column.fields == ("by row",) else column.fields
                 measurement.read(row.at(column.position), fields, column.seconds)
             if measurement.is_empty and (group or self.context.is_optbenchs):
                 continue
@@ -159,14 +154,13 @@ class TableReader:
                 raise ValueError(f"the {'function' if method else 'method'} is missing")
             function, n = self._with_size(function, group_n or names["n"])
             status, solved = measurement.verdict()
-            details = (
-                {"summed": True} if self.options.sums or self.context.holds_sums or measurement.is_sum else {}
-            )
+            is_sum = self.options.sums or self.context.holds_sums or measurement.is_sum
+            details = {"summed": True} if is_sum else {}
             starts, settings = _label_parts(row, labelling)
             yield new_record(
                 f"{method}({settings})" if settings else method,
                 f"{function} ({starts})" if starts else function,
-                NO_N if details else n,
+                NO_N if is_sum else n,
                 status,
                 solved=solved,
                 imported=True,
@@ -174,12 +168,7 @@ class TableReader:
                 **details | measurement.values,
             )
 
-    def _fields_by_row(self, metric: str) -> tuple[str, ...]:
-        if not (found := heading(metric)) or found.fields[0] not in MEASURED or found.seconds != 1:
-            raise ValueError(f"'{metric}' is not known as a metric")
-        return found.fields
-
-    def _function(self, row: Row, names: dict[str, str], number: int, group: str) -> str:
+    def _function(self, row: GridRow, names: dict[str, str], number: int, group: str) -> str:
         if "function" in self._keys:
             name, mark = without_mark(names["function"])
             return name if mark and self.context.footnote(mark, row.line) else names["function"]
@@ -198,11 +187,8 @@ class TableReader:
         # A bare name such as Beale or Cube may be its author's own function, and not CUTEst's.
         if known and (in_collection(name) or normalized(name) == normalized(known.name)):
             name = known.name
-        if (
-            not size
-            and "n" in self._keys
-            and not (self.options.n or self.context.is_optbenchs or self.options.sums)
-        ):
+        may_lack_n = self.options.n or self.context.is_optbenchs or self.options.sums
+        if not size and "n" in self._keys and not may_lack_n:
             raise ValueError("n is missing; give it with -n, or write a dash")
         if size in ("", "-"):
             return name, self.options.n or NO_N
@@ -215,6 +201,12 @@ class TableReader:
         return name, int(n)
 
 
+def _fields_named(metric: str) -> tuple[str, ...]:
+    if not (found := heading(metric)) or found.fields[0] not in MEASURED or found.seconds != 1:
+        raise ValueError(f"'{metric}' is not known as a metric")
+    return found.fields
+
+
 def _split_name(name: str) -> tuple[str, str]:
     """Of hager/600, Hager (600) and Hager n=600; and of Hager_600, if the function is known."""
     clear = re.fullmatch(r"(?i)(.+?)(?: ?[/(\[] ?(?:n ?= ?)?|[ ,_]{1,2}n ?[=_]? ?)(\d+)[)\]]?", name[:200])
@@ -223,7 +215,7 @@ def _split_name(name: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (name, "")
 
 
-def _label_parts(row: Row, labelling: list[Column]) -> tuple[str, str]:
+def _label_parts(row: GridRow, labelling: list[SourceColumn]) -> tuple[str, str]:
     """What tells the problem apart, and what the method."""
     filled = [column for column in labelling if row.at(column.position)]
     starts = [f"{c.title} {row.at(c.position)}" for c in filled if c.fields == ("start",)]

@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
-from optbench.importing.grid import Grid, Row
+from optbench.importing.grid import Grid, GridRow
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _OPTION = r"(?:\[[^\]\n]{0,40}\])?"
@@ -44,18 +44,20 @@ def _prose(text: str, first_line: int) -> Grid:
     """Only captions and notes matter."""
     lines = enumerate(text.split("\n"), first_line)
     wanted = ("\\caption", "\\textsuperscript", "Runs solved")
-    return Grid(
-        [Row.of(number, [_plain(line)]) for number, line in lines if line.lstrip().startswith(wanted)]
-    )
+    kept = [(number, line) for number, line in lines if line.lstrip().startswith(wanted)]
+    return Grid([GridRow.of(number, [_plain(line)]) for number, line in kept])
 
 
 def _tabular(body: str, line: int) -> Grid:
     body = _RULES.sub(lambda rule: "\n" * rule[0].count("\n"), body) + "\\\\"
-    rows: list[Row] = []
+    rows: list[GridRow] = []
     cells: list[str] = []
     depth = cell_start = row_start = 0
     for token in _TOKEN.finditer(body):
-        depth = max(depth + (token[0] == "{") - (token[0] == "}"), 0)
+        if token[0] == "{":
+            depth += 1
+        elif token[0] == "}":
+            depth = max(depth - 1, 0)
         ends_row = token[0].startswith(("\\\\", "\\tabularnewline"))
         if depth or not (ends_row or token[0] == "&"):
             continue
@@ -64,7 +66,7 @@ def _tabular(body: str, line: int) -> Grid:
         cells += [_plain(cell[span.end() :]), *[""] * (int(span[1]) - 1)] if span else [_plain(cell)]
         if ends_row:
             source, row_start = body[row_start : token.end()], token.end()
-            rows.append(Row.of(line + source[: -len(source.lstrip())].count("\n"), cells))
+            rows.append(GridRow.of(line + source[: -len(source.lstrip())].count("\n"), cells))
             cells, line = [], line + source.count("\n")
     return Grid(rows)
 
@@ -73,9 +75,8 @@ def _tabular(body: str, line: int) -> Grid:
 def _plain(source: str) -> str:
     if not re.search(r"[\\{}$~^]", source):
         return source
-    source = re.sub(
-        r"(?<=,)\\\\ |\\\\ (?=\()", "", source.strip()
-    )  # a label that was broken at its parameters
+    # Joins a label that was broken at its parameters.
+    source = re.sub(r"(?<=,)\\\\ |\\\\ (?=\()", "", source.strip())
     source = _MARK.sub(lambda mark: f"{{[}}{mark[1] or mark[2]}{{]}}", _WRAPPERS.sub("", source))
     try:
         return _converter().latex_to_text(source).replace("\u2217", "*")
@@ -88,14 +89,8 @@ def _converter() -> Any:
     from pylatexenc import latex2text
 
     context = latex2text.get_default_latex_context_db()
-    signs = {
-        "textless": "<",
-        "textgreater": ">",
-        "textbar": "|",
-        "textasciicircum": "^",
-        "textasciitilde": "~",
-    }
-    signs |= {"textbackslash": "\\", "|": "||", "Vert": "||", "lVert": "||", "rVert": "||"}
+    signs = {"textless": "<", "textgreater": ">", "textasciicircum": "^", "textasciitilde": "~"}
+    signs |= {"textbackslash": "\\", "textbar": "|", "|": "||", "Vert": "||", "lVert": "||", "rVert": "||"}
     macros = [latex2text.MacroTextSpec(name, sign) for name, sign in signs.items()]
     context.add_context_category("signs", macros=macros, prepend=True)
     return latex2text.LatexNodes2Text(context, strict_latex_spaces=True)
