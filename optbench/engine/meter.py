@@ -110,7 +110,7 @@ class Meter:
         self._count(1, 1)
         f, g = self._kernels.value_and_gradient(x)
         g.setflags(write=False)
-        return Point(read_only(x), f, g)
+        return Point(frozen_copy(x), f, g)
 
     def step_to(self, d: Vector, t: float) -> None:
         """Completes an iteration at x + t d."""
@@ -174,6 +174,11 @@ def read_only(vector: Vector) -> Vector:
     """The vector itself if nobody can change it, else a copy."""
     vector = plain(vector)
     if vector.flags.writeable or (isinstance(vector.base, np.ndarray) and vector.base.flags.writeable):
-        vector = vector.copy()
-        vector.setflags(write=False)
+        return frozen_copy(vector)
     return vector
+
+
+def frozen_copy(vector: Vector) -> Vector:
+    copy = vector.copy()
+    copy.setflags(write=False)
+    return copy

@@ -8,7 +8,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from optbench.engine.meter import Meter, Point, plain, read_only
+from optbench.engine.meter import Meter, Point, frozen_copy, plain, read_only
 from optbench.engine.rules import Rules
 
 if TYPE_CHECKING:
@@ -58,13 +58,13 @@ class PointMeter(Meter):
         return f, self.vectors.dot(g, d)
 
     def value(self, x: Vector) -> float:
-        return self._value_of(self._known_at(read_only(x)))
+        return self._value_of(self._known_at(frozen_copy(x)))
 
     def gradient(self, x: Vector) -> Vector:
-        return self._gradient_of(self._known_at(read_only(x)))
+        return self._gradient_of(self._known_at(frozen_copy(x)))
 
     def evaluate(self, x: Vector) -> Point:
-        known = self._known_at(read_only(x))
+        known = self._known_at(frozen_copy(x))
         self._evaluate_if_new(known)
         return Point(known.x, self._value_of(known), self._gradient_of(known))
 
@@ -87,8 +87,9 @@ class PointMeter(Meter):
 
     def _evaluate_if_new(self, known: _Known) -> None:
         if known.f is None and known.g is None:
-            point = super().evaluate(known.x)
-            known.f, known.g = point.f, point.g
+            self._count(1, 1)
+            known.f, known.g = self._kernels.value_and_gradient(known.x)
+            known.g.setflags(write=False)
 
     def _value_of(self, known: _Known) -> float:
         if known.f is None:

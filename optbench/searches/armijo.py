@@ -1,8 +1,8 @@
 """Armijo's backtracking."""
 
-from collections.abc import Callable
-from functools import cached_property
-from math import inf, isfinite
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, lru_cache
 
 from pydantic import Field
 
@@ -14,6 +14,7 @@ from optbench.engine.status import Status, Stop
 from testfuncs.kernels import Vector
 
 _Trial = Callable[[Vector, float], float]
+_Length = tuple[float, float]  # t, and sigma t
 
 
 class Armijo(LineSearch):
@@ -24,18 +25,12 @@ class Armijo(LineSearch):
     shrink: Fraction = Field(0.8, description="the factor by which t shrinks")
 
     def __call__(self, run: Run, d: Vector, first: float | None = None) -> float:
-        """Goes straight to the loop where nothing is to be chosen: at n = 1000 the detour is two trials."""
-        constants, protocol = self._plain_constants, run.protocol
-        if constants and first is None and isfinite(slope := float(run.slope(d))):
+        """The usual case goes straight to the loop: at n = 1000 the general way costs two more trials."""
+        lengths, protocol = self._usual_lengths, run.protocol
+        if lengths and first is None and math.isfinite(slope := float(run.slope(d))):
             d = read_only(d) if protocol.counts_points else d
-            return _backtrack(run.trial, d, 1.0, run.plain_f, slope, constants, protocol.ignores_overflow)
+            return _first_to_pass(lengths, run.trial, d, run.plain_f, slope, protocol.ignores_overflow)
         return super().__call__(run, d, first)
-
-    @cached_property
-    def _plain_constants(self) -> tuple[float, float] | None:
-        """None if a setting or a subclass makes the search another."""
-        is_plain = type(self) is Armijo and self.first_step in ("auto", "unit")
-        return (self.sigma, self.shrink) if is_plain else None
 
     def search(self, run: Run, d: Vector, slope: float, first: float) -> float:
         return self.backtrack(run, run.trial, d, slope, first, run.protocol.ignores_overflow)
@@ -43,27 +38,35 @@ class Armijo(LineSearch):
     def backtrack(
         self, run: Run, trial: _Trial, d: Vector, slope: float, t: float, accept_nan: bool
     ) -> float:
-        f = self.reference_value(run)
-        return _backtrack(trial, d, t, f, slope, (self.sigma, self.shrink), accept_nan)
+        lengths = _lengths(t, self.sigma, self.shrink)
+        return _first_to_pass(lengths, trial, d, self.reference_value(run), slope, accept_nan)
 
     def reference_value(self, run: Run) -> float:
         return run.plain_f
 
+    @cached_property
+    def _usual_lengths(self) -> tuple[_Length, ...]:
+        """Empty if a setting or a subclass makes the search another, or if there would be too many."""
+        is_usual = type(self) is Armijo and self.first_step in ("auto", "unit") and self.shrink <= 0.9
+        return _lengths_from_one(self.sigma, self.shrink) if is_usual else ()
 
-def _backtrack(
-    trial: _Trial,
-    d: Vector,
-    t: float,
-    f: float,
-    slope: float,
-    constants: tuple[float, float],
-    accept_nan: bool,
+
+def _lengths(t: float, sigma: float, shrink: float) -> Iterator[_Length]:
+    yield t, sigma * t
+    while SMALLEST_STEP <= abs(t := t * shrink) < math.inf:
+        yield t, sigma * t
+
+
+@lru_cache(maxsize=8)
+def _lengths_from_one(sigma: float, shrink: float) -> tuple[_Length, ...]:
+    return tuple(_lengths(1.0, sigma, shrink))
+
+
+def _first_to_pass(
+    lengths: Iterable[_Length], trial: _Trial, d: Vector, f: float, slope: float, accept_nan: bool
 ) -> float:
-    sigma, shrink = constants
-    while True:
-        value, required = trial(d, t), f + sigma * t * slope
+    for t, sigma_t in lengths:
+        value, required = trial(d, t), f + sigma_t * slope
         if not value > required and (accept_nan or value <= required):  # NaN fails both comparisons
             return t
-        t *= shrink
-        if not (SMALLEST_STEP <= t < inf or SMALLEST_STEP <= -t < inf):
-            raise Stop(Status.LINE_SEARCH_FAILED, "no step length gives a sufficient decrease")
+    raise Stop(Status.LINE_SEARCH_FAILED, "no step length gives a sufficient decrease")

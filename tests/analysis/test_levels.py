@@ -87,7 +87,7 @@ def test_older_runs_say_that_they_lack_the_record():
 def test_misuse_and_damage_are_refused():
     for options, message in [
         ({"kind": "data", "tolerance": 1}, "between 0 and 1"),
-        ({"kind": "data", "metric": "cpu"}, "time to each level"),
+        ({"kind": "data", "metric": "cpu"}, "time at each level"),
         ({"tolerance": 0.1}, "only a data profile"),
         ({"kind": "date"}, "did you mean 'data'"),
     ]:

@@ -135,7 +135,7 @@ def test_an_export_compiles_and_spares_a_main_of_ones_own():
     for fact in (
         "maximum norm of the gradient was at most 1e-06",
         "armijo, sigma = 0.0001",
-        "100000 evaluations",
+        "f and g 100000 times each",
         "cores",
     ):
         assert fact in setup

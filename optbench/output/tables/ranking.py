@@ -19,9 +19,9 @@ def _number(value: float, form: str) -> Cell:
 
 def _interval_cells(low: float, high: float) -> list[Cell]:
     if math.isnan(low):
-        return [Cell("-")] * 4
-    difference = Cell("significant" if low > 1 else "not significant")
-    return [Cell(f"{low:.2f} to {high:.2f}", low), Cell("", low), Cell("", high), difference]
+        return [Cell("-")] * 5
+    words = ("significant", "clearly") if low > 1 else ("not significant", "within chance")
+    return [Cell(f"{low:.2f} to {high:.2f}", low), Cell("", low), Cell("", high), *map(Cell, words)]
 
 
 def ranking_table(comparison: Comparison, metric: Metric) -> Table:
@@ -34,7 +34,11 @@ def ranking_table(comparison: Comparison, metric: Metric) -> Table:
         Column("low", shown="csv"),
         Column("high", shown="csv"),
     ]
-    columns.append(Column("difference", numeric=False))
+    # Scripts read the CSV column `behind`, so it keeps its name and its words.
+    columns += [
+        Column("difference", numeric=False, shown="page"),
+        Column("behind", numeric=False, shown="csv"),
+    ]
     forms = {"share": ".0%", "area": ".3f", "mean": ".1f" if metric.is_count else "#.4g", "ratio": ".2f"}
     body: list[list[Cell]] = []
     for method, rank in ranks.iterrows():
