@@ -41,7 +41,10 @@ def psnr(image: np.ndarray) -> float:
     return 10 * np.log10(255**2 / np.mean((image - clean) ** 2))
 
 
-denoising = optbench.Function("Denoising", penalty_and_gradient, x0=128, n=int(is_noise.sum()))
+quality = optbench.Metric("PSNR", lambda x: psnr(picture(x)), higher_is_better=True, format=".2f")
+denoising = optbench.Function(
+    "Denoising", penalty_and_gradient, x0=128, n=int(is_noise.sum()), metrics=[quality]
+)
 study = {
     "protocol": "fair",
     "methods": METHODS,
@@ -52,7 +55,6 @@ study = {
 runs = optbench.run(study, "results/denoising")
 
 restored = {method: picture(optbench.load_x("results/denoising", method, "Denoising")) for method in METHODS}
-runs["PSNR"] = [psnr(restored[method]) for method in runs["method"]]
 print(runs[["method", "solved", "iterations", "cost", "cpu_seconds", "PSNR"]].to_string(index=False))
 
 figure = Figure(figsize=(9, 6.4), layout="constrained")

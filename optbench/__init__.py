@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from optbench.api import export, import_runs, load, load_x, minimizer, profile, ranking, run, solve, table
+    from optbench.engine.metrics import Metric
     from optbench.engine.run import Run
     from optbench.engine.search import LineSearch
     from optbench.methods.base import Method, StepRule
@@ -30,6 +31,7 @@ _CLASSES = {
     "Grippo": "searches.grippo",
     "LineSearch": "engine.search",
     "Method": "methods.base",
+    "Metric": "engine.metrics",
     "Run": "engine.run",
     "StepRule": "methods.base",
     "StrongWolfe": "searches.wolfe",
@@ -46,6 +48,7 @@ __all__ = [
     "InputError",
     "LineSearch",
     "Method",
+    "Metric",
     "OptbenchError",
     "Run",
     "StepRule",

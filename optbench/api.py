@@ -66,11 +66,17 @@ def run(
 
 
 def solve(config: ConfigSource, method: str, function: str, n: int | None = None) -> Outcome:
-    """Does one of a study's runs in this process, where a debugger can reach it. Nothing is stored."""
+    """Does one of a study's runs in this process, where a debugger can reach it. Nothing is stored.
+
+    The outcome's `recorded` is a DataFrame with a row per iteration, with what the method recorded.
+    """
+    from optbench.running.iteration_log import IterationLog, RowMaker
     from optbench.running.single_run import run_here, task_in
     from optbench.study.loading import load_study
 
-    return run_here(task_in(load_study(config), method, function, n))
+    log = IterationLog()
+    outcome = run_here(task_in(load_study(config), method, function, n), RowMaker(log.append))
+    return replace(outcome, recorded=log.frame())
 
 
 def load_x(folder: PathLike, method: str, function: str, n: int | None = None) -> Vector:
@@ -242,7 +248,7 @@ def profile(
 
 
 def export(
-    folder: PathLike,
+    folder: PathLike | pd.DataFrame,
     output: PathLike,
     compare: Sequence[str] = (),
     *,
@@ -250,15 +256,25 @@ def export(
     style: str | None = None,
     axis: str | None = None,
 ) -> Path:
-    """Writes an experiment's tables, figures and set-up for a manuscript. Returns the path of main.tex."""
+    """Writes an experiment's tables, figures and set-up for a manuscript. Returns the path of main.tex.
+
+    In place of the folder, give its frame of runs to export a part of them or a column of your own.
+    """
     from optbench.output.export import export
     from optbench.output.figures.drawing import Look
     from optbench.results.experiment import Experiment
-    from optbench.results.frame import as_frame, with_history
+    from optbench.results.frame import with_history
 
-    experiment, request = Experiment.open(folder), TableRequest(_several(compare), _several(metric))
-    runs = with_history(as_frame(experiment), experiment)
-    return export(runs, experiment.manifest, Path(output), request, Look.of(style, axis))
+    runs = load(folder) if isinstance(folder, str | os.PathLike) else folder
+    if "folder" not in runs.attrs:
+        raise InputError("an export states how its runs were made, so they must come from one experiment")
+    experiment, request = (
+        Experiment.open(runs.attrs["folder"]),
+        TableRequest(_several(compare), _several(metric)),
+    )
+    return export(
+        with_history(runs, experiment), experiment.manifest, Path(output), request, Look.of(style, axis)
+    )
 
 
 def minimizer(method: str | type[Solver], **parameters: Any) -> Minimizer:

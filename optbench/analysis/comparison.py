@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,20 +17,38 @@ from optbench.engine.metrics import (
     COST,
     CPU,
     EVALUATIONS,
+    FIELDS,
     GRADIENTS,
     ITERATIONS,
     Metric,
     cost,
+    counter,
     metric_named,
 )
 from optbench.engine.protocol import STRICT
 from optbench.engine.status import Status
 from optbench.results.frame import cost_of, setups_of, with_gradient_weight
 from optbench.results.record import COUNTS, NO_N
-from optbench.results.setup import mixture_notes
+from optbench.results.setup import Setup, mixture_notes
 from testfuncs.naming import unknown
 
 _ABSENT = RunSummary(Status.PENDING, False, {})
+
+
+def _metrics_of(frame: pd.DataFrame, setups: Iterable[Setup]) -> list[Metric]:
+    """The built-in ones, and one for every other numeric column."""
+    metrics = {metric.name: metric for metric in BUILT_IN}
+    described = {metric.name: metric for setup in setups for metric in setup.metrics}
+    for name, values in frame.select_dtypes("number", exclude="timedelta").items():
+        if isinstance(name, str) and name not in metrics and name not in FIELDS:
+            metrics[name] = described.get(name) or _undescribed(name, values)
+    return list(metrics.values())
+
+
+def _undescribed(name: str, values: pd.Series) -> Metric:
+    if name.startswith(("min_", "max_")) and not pd.api.types.is_integer_dtype(values):
+        return Metric(name, combine="min" if name.startswith("min_") else "max", has_best=False)
+    return counter(name) if (values.dropna() % 1 == 0).all() else Metric(name, combine="sum")
 
 
 class Comparison:
@@ -53,7 +72,7 @@ class Comparison:
         self.protocol = self.setup.rules.protocol if self.setup.rules else STRICT
         if len({setup.gradient_weight for setup in self._setups}) > 1:
             self.frame = with_gradient_weight(self.frame, self.setup.gradient_weight)
-        self.metrics = list(BUILT_IN)
+        self.metrics = _metrics_of(self.frame, self._setups)
         identities = zip(*(self.frame[key].tolist() for key in ("method", "function", "n")), strict=True)
         self._runs = dict(zip(identities, self._summaries(), strict=True))
         if len(self._runs) < len(self.frame):
@@ -113,7 +132,7 @@ class Comparison:
     def metric(self, wanted: str | Metric | None) -> Metric:
         """By default the protocol's own if every method has it, and else the first that the most have."""
         if wanted:
-            return metric_named(wanted, self.metrics) if isinstance(wanted, str) else wanted
+            return self._named(wanted)
         usual = metric_named(self.protocol.usual_metric)
         others = (EVALUATIONS, COST, ITERATIONS, CPU, GRADIENTS)
         return max(
@@ -122,15 +141,33 @@ class Comparison:
 
     def metrics_named(self, wanted: Sequence[str | Metric]) -> list[Metric]:
         """A name may be several, as in NI/NF/CPU."""
-        parts = (part for name in wanted for part in (name.split("/") if isinstance(name, str) else [name]))
-        return list(dict.fromkeys(metric_named(p, self.metrics) if isinstance(p, str) else p for p in parts))
+        parts: list[str | Metric] = []
+        for name in wanted:
+            parts += name.split("/") if isinstance(name, str) and name not in self.frame else [name]
+        return list(dict.fromkeys(map(self._named, parts)))
+
+    def _named(self, wanted: str | Metric) -> Metric:
+        name = wanted.name if isinstance(wanted, Metric) else str(wanted)
+        if name in self.frame and name not in FIELDS and all(name != metric.name for metric in self.metrics):
+            raise InputError(f"the column '{name}' is no metric, since it does not hold numbers alone")
+        known = metric_named(name, self.metrics)
+        return replace(wanted, name=known.name) if isinstance(wanted, Metric) else known
+
+    def unmeasured(self, metric: Metric) -> list[str]:
+        """The functions that do not have a metric which others have."""
+        if metric in BUILT_IN or not (has := set(self.frame["function"][self.frame[metric.name].notna()])):
+            return []
+        return [row for row, functions in self._starts.items() if has.isdisjoint(functions)]
 
     def title_of(self, metric: Metric) -> str:
         return self.setup.cost_text if metric == COST else metric.title
 
-    def has(self, method: str, metric: Metric) -> bool:
-        """Whether all the method's solved runs have the metric."""
-        return not any(run.solved and math.isnan(run.value(metric.name)) for run in self.overall[method].runs)
+    def has(self, method: str, metric: Metric, without: Collection[str] = ()) -> bool:
+        """Whether all the method's solved runs have the metric, but for those of some functions."""
+        runs = (
+            run for name, row in self.by_function.items() if name not in without for run in row[method].runs
+        )
+        return not any(run.solved and math.isnan(run.value(metric.name)) for run in runs)
 
     @cached_property
     def overall(self) -> Row:
@@ -139,6 +176,9 @@ class Comparison:
     def notes(self, metrics: Sequence[Metric] = (), with_solved: bool = True) -> list[str]:
         """What every table of these runs has to say."""
         notes = [f"{self.setup.cost_text}."] if COST in metrics else []
+        for metric in metrics:
+            if metric not in BUILT_IN and metric.has_best:
+                notes.append(f"{metric.title}: {'higher' if metric.higher_is_better else 'lower'} is better.")
         if with_solved:
             solved = "; ".join(
                 f"{m} {tally.solved} of {len(tally.runs)}" for m, tally in self.overall.items()

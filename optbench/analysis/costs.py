@@ -1,7 +1,7 @@
 """What each method paid on each problem: the matrix that profiles and the ranking start from."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,20 @@ import pandas as pd
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
+from optbench.common.names import counted
 from optbench.engine.metrics import Metric
 from optbench.engine.status import Status
 
 
 def matrix(
-    comparison: Comparison, lacking: dict[str, str], value: Callable[[str, tuple[str, int], Tally], float]
+    comparison: Comparison,
+    lacking: dict[str, str],
+    value: Callable[[str, tuple[str, int], Tally], float],
+    without: Collection[str] = (),
 ) -> pd.DataFrame:
     """A row for each problem that every method has run. `lacking` says why a method has no column.
 
-    attrs["left_out"] tells of what is missing.
+    The functions in `without` have no rows. attrs["left_out"] tells of what is missing.
     """
     idle = [m for m, tally in comparison.overall.items() if tally.unsolved[Status.PENDING] == len(tally.runs)]
     lacking = dict.fromkeys(idle, "it has not been run") | lacking
@@ -26,7 +30,7 @@ def matrix(
     if not methods:
         reasons = [f"{method}: {why}" for method, why in lacking.items()]
         raise InputError(f"no method can be compared: {'; '.join(reasons[:3])}")
-    problems = comparison.by_problem
+    problems = {p: row for p, row in comparison.by_problem.items() if p[0] not in without}
     finished = [p for p, row in problems.items() if not any(row[m].is_unfinished for m in methods)]
     if not finished:
         raise InputError("no problem has been run by every method")
@@ -39,21 +43,39 @@ def matrix(
     left_out = [f"{method} is left out: {why}." for method, why in lacking.items()]
     if unfinished := len(problems) - len(finished):
         left_out.append(f"{unfinished} problems that not every method has run are left out.")
+    if without:
+        left_out.append(f"Left out, as they do not have this metric: {counted(len(without), 'function')}.")
     values.attrs = {"left_out": left_out}
     return values
 
 
+def cost_range(comparison: Comparison, metric: Metric) -> tuple[float, float]:
+    """What a value of zero and an infinite one count as, so that each has a ratio to the others."""
+    values = [
+        run.value(metric.name) for tally in comparison.overall.values() for run in tally.runs if run.solved
+    ]
+    if any(value < 0 for value in values):
+        raise InputError(f"{metric.name} has negative values, so it has no ratios to rank or profile by")
+    positive = [value for value in values if 0 < value < math.inf] or [1.0]
+    return metric.smallest or min(positive) / 2, 2 * max(positive)
+
+
 def costs(comparison: Comparison, metric: Metric) -> pd.DataFrame:
-    """Infinite where a run was not solved."""
+    """Infinite where a run was not solved. If higher is better, the cost is the reciprocal."""
+    without, (lowest, highest) = set(comparison.unmeasured(metric)), cost_range(comparison, metric)
     why = f"some of its solved runs have no {metric.name}"
-    lacking = {method: why for method in comparison.methods if not comparison.has(method, metric)}
+    lacking = {method: why for method in comparison.methods if not comparison.has(method, metric, without)}
     if len(lacking) == len(comparison.methods):
         raise InputError(f"no method has {metric.name} for all of its solved runs")
 
     def paid(method: str, problem: object, tally: Tally) -> float:
-        return max(tally.total(metric) or 0, metric.smallest) if tally.is_solved else math.inf
+        if not tally.is_solved:
+            return math.inf
+        total = max(tally.total(metric) or 0, lowest)
+        total = highest if total == math.inf else total
+        return 1 / total if metric.higher_is_better else total
 
-    return matrix(comparison, lacking, paid)
+    return matrix(comparison, lacking, paid, without)
 
 
 def ratios_to_best(paid: pd.DataFrame) -> pd.DataFrame:

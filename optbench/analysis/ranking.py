@@ -26,6 +26,8 @@ def ranking(comparison: Comparison, metric: Metric) -> pd.DataFrame:
     result = result.sort_values("mean", kind="stable")
     result["ratio"] = result["mean"] / result["mean"].iloc[0]
     result[["low", "high"]] = _interval(logs[result.index], comparison.frame, shift)
+    if metric.higher_is_better:
+        result["mean"] = 1 / result["mean"]
     result.attrs = {"metric": metric.name, "problems": len(paid), "averaged": len(logs), "left_out": left_out}
     return result.rename_axis("method")
 

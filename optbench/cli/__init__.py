@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from optbench.cli import browse, experiments, figures, importing, tables
+from optbench.cli import browse, experiments, figures, importing, solve, tables
 from optbench.cli.interrupts import Interrupts
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note, set_up_streams
@@ -29,7 +29,7 @@ def cli() -> None:
     """Benchmark gradient methods on large unconstrained problems, and see what each run did."""
 
 
-for _module in (experiments, importing, tables, figures, browse):
+for _module in (experiments, importing, tables, figures, solve, browse):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 

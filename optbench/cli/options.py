@@ -119,7 +119,7 @@ scheduler = click.option(
 
 def metric(help: str, **settings: Any) -> Any:
     names = [metric.name.replace("_", "-") for metric in BUILT_IN]
-    text, complete = f"{', '.join(names)}. {help}", completing(lambda: names)
+    text, complete = f"{', '.join(names)}, or one of your own. {help}", completing(lambda: names)
     return click.option("--metric", metavar="M", shell_complete=complete, help=text, **settings)
 
 

@@ -17,6 +17,11 @@ class Clock:
     def __init__(self) -> None:
         self._tick, self._wall, self._cpu = tick(), perf_counter(), process_time()
 
+    def exclude(self, other: "Clock") -> None:
+        """The time since the other clock started is not counted."""
+        self._wall += perf_counter() - other._wall
+        self._cpu += process_time() - other._cpu
+
     def seconds(self) -> float:
         """The wall clock gives the digits that the CPU clock lacks."""
         cpu, wall = process_time() - self._cpu, perf_counter() - self._wall

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optbench.common.errors import InputError
-from optbench.engine.clock import tick
+from optbench.engine.clock import Clock, tick
 from optbench.engine.meter import Point
 from optbench.engine.rules import Rules
 from optbench.engine.run import Run, meter_of
@@ -22,6 +22,8 @@ from optbench.engine.trace import MOST_LOWS, Low, Sample, Sampler
 from testfuncs.compiler import JIT_NEEDED
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from optbench.engine.solver import Solver, Step
     from testfuncs.kernels import Kernels, Vector
 
@@ -41,6 +43,8 @@ class Outcome:
     message: str
     trace: list[Sample]
     lows: list[Low] = field(default_factory=list, repr=False)
+    metrics: dict[str, float] = field(default_factory=dict)  # those that are not built in
+    recorded: pd.DataFrame | None = field(default=None, repr=False, compare=False)  # a row per iteration
 
 
 def require_compiler() -> None:
@@ -59,7 +63,7 @@ def load_ahead(method: Solver) -> None:
 def solve(
     method: Solver, kernels: Kernels, x0: Vector, rules: Rules, observer: Observer | None = None
 ) -> Outcome:
-    """Runs a method from x0. The observer sees the start and every iterate."""
+    """Runs a method from x0. The observer sees the start and every iterate, off the clock."""
     load_ahead(method)
     with np.errstate(all="ignore"):
         run = Run(kernels, np.asarray(x0, dtype=np.float64), rules)
@@ -158,12 +162,15 @@ class _Loop:
             message=stop.message,
             trace=self._sampler.ending_at(run),
             lows=self._lows,
+            metrics=self._meter.logbook.metrics,
         )
 
     def _observe(self) -> None:
         next_sample = self._sampler.observe(self._run)
         if self._observer:
+            watching = Clock()
             self._observer(self._run)
+            self._meter.clock.exclude(watching)
         else:
             self._next_look = next_sample
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optbench.engine.clock import Clock
+from optbench.engine.logbook import Logbook
 from optbench.engine.rules import Rules
 from optbench.engine.status import Status, Stop
 from testfuncs.compiler.pool import Pool, pool_for
@@ -68,7 +69,7 @@ class Meter:
     def __init__(self, kernels: Kernels, x0: Vector, rules: Rules) -> None:
         from testfuncs.compiler import vectors
 
-        self.vectors, self.pool = vectors, pool_for(len(x0))
+        self.vectors, self.pool, self.logbook = vectors, pool_for(len(x0)), Logbook()
         self._kernels, self._trial, self._step = kernels, kernels.trial, kernels.step or self._step_in_python
         self.evaluations = self.gradient_evaluations = 1
         self._budget, self._time_limit = rules.max_evaluations, rules.time_limit

@@ -1,7 +1,7 @@
 """What is measured of a run, and how each measure is named, shown, added up and compared."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 from optbench.common.errors import InputError
@@ -11,16 +11,25 @@ GRADIENT_WEIGHT = 3.0  # cost = NF + 3 NG, as Hager and Zhang (2006) weigh them
 
 @dataclass(frozen=True)
 class Metric:
-    name: str  # of its column in a frame
+    """A number for each run.
+
+    `measure` gives it from the final x, for a `Function`'s `metrics`. Without one, a Metric describes the
+    column of that name in a frame. `combine` says how several runs give one number, and `format` is a
+    format of Python's, such as ".2f". The further fields are for optbench's own metrics.
+    """
+
+    name: str
+    measure: Callable[[Any], float] | None = field(default=None, compare=False)
     _: KW_ONLY
     higher_is_better: bool = False
-    combine: Literal["sum", "mean", "min", "max"] = "mean"  # how several runs give one number
+    combine: Literal["sum", "mean", "min", "max"] = "mean"
     format: str = ".6g"
     title: str = ""
     short_title: str = ""
     abbreviation: str = ""
     spellings: tuple[str, ...] = ()
     is_count: bool = False
+    has_best: bool = True  # which tables mark
     depends_on_machine: bool = False
     tie_share: float = 0.0  # values that differ by this share, or by this margin, tie
     tie_margin: float = 0.0
@@ -28,8 +37,23 @@ class Metric:
     shift: float = 0.0  # of the ranking's geometric mean
 
     def __post_init__(self) -> None:
+        if self.measure is not None:
+            require_free_name(self.name)
+            if not callable(self.measure):
+                raise InputError(f"the metric {self.name} needs a function of the final x")
+        if self.combine not in ("sum", "mean", "min", "max"):
+            raise InputError(f"combine should be sum, mean, min or max, not {self.combine!r}")
+        try:
+            format(1.5, self.format)
+        except (ValueError, TypeError):
+            raise InputError(f"{self.format!r} is no format for a number; try '.2f'") from None
         for key in ("title", "short_title", "abbreviation"):
             object.__setattr__(self, key, getattr(self, key) or self.name)
+
+    def as_config(self) -> dict[str, Any]:
+        """What results keep of a user's metric."""
+        keys = ("name", "higher_is_better", "combine", "format", "title")
+        return {key: getattr(self, key) for key in keys}
 
     @property
     def is_averaged(self) -> bool:
@@ -87,11 +111,36 @@ GRAD_NORM = Metric(
 )
 BUILT_IN = (ITERATIONS, CPU, EVALUATIONS, GRADIENTS, COST, FINAL_F, GRAD_NORM)
 PAPER_METRICS = (ITERATIONS, CPU, EVALUATIONS)
+# The other columns of a frame, and the first of `solve`.
+FIELDS: tuple[str, ...] = (
+    "method",
+    "function",
+    "n",
+    "status",
+    "solved",
+    "group",
+    "summed",
+    "imported",
+    "cpu",
+    "message",
+)
+FIELDS += ("traceback", "reruns", "setup", "f0", "lows", "iteration")
 
 
 def cost(evaluations: Any, gradient_evaluations: Any, gradient_weight: float) -> Any:
     """Of numbers or of columns."""
     return evaluations + gradient_weight * gradient_evaluations
+
+
+def require_free_name(name: Any) -> None:
+    """For a user's counter, recorded value or metric."""
+    if not (isinstance(name, str) and name.isprintable() and 0 < len(name) <= 50 and name == name.strip()):
+        raise InputError(f"a name should be text of 1 to 50 characters, not {name!r:.70}")
+    if "/" in name:
+        raise InputError(f"the name '{name}' cannot hold a /, which joins metrics as in NI/NF")
+    taken = [*FIELDS, *(text for m in BUILT_IN for text in (m.name, m.abbreviation, *m.spellings))]
+    if name.casefold() in map(str.casefold, taken):
+        raise InputError(f"the name '{name}' clashes with a field of optbench's own; choose another")
 
 
 def metric_named(name: str, among: Sequence[Metric] = BUILT_IN) -> Metric:

@@ -168,6 +168,15 @@ class Run:
         known = self._meter.evaluate(x)
         return Point(x, known.f, known.g.copy(), known)
 
+    def count(self, name: str, amount: int = 1) -> None:
+        """Adds to a counter of your own, which becomes a column of the frame."""
+        self._meter.logbook.count(name, amount)
+
+    def record(self, /, **values: float) -> None:
+        """Notes numbers for `solve` to show. The frame gets the least and greatest of each name."""
+        for name, value in values.items():
+            self._meter.logbook.record(name, value)
+
     def _estimate_gamma(self) -> float:
         here = self._here
         (old_f, old_g_squared, _, old_g), t = here.before, here.t
@@ -185,5 +194,5 @@ class Run:
 
 
 def meter_of(run: Run) -> Meter:
-    """For the loop, which alone may take a step."""
+    """For the loop and its observers. A method has no need of it."""
     return run._meter

@@ -12,6 +12,7 @@ import pandas as pd
 
 from optbench.analysis import levels
 from optbench.analysis.comparison import Comparison
+from optbench.analysis.costs import cost_range
 from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
 from optbench.engine.metrics import Metric
@@ -68,6 +69,14 @@ def _levels(comparison: Comparison) -> dict[str, Any]:
     }
 
 
+def _described(metric: Metric, comparison: Comparison) -> dict[str, Any]:
+    return asdict(metric) | {
+        "title": comparison.title_of(metric),
+        "costRange": _or_reason(lambda: cost_range(comparison, metric)),
+        "unmeasured": comparison.unmeasured(metric),
+    }
+
+
 def _traces(experiment: Experiment, comparison: Comparison) -> str:
     """Gzipped, as they are most of the page and few readers open them."""
     lines = experiment.trace_lines
@@ -90,7 +99,7 @@ def embedded(experiment: Experiment, comparison: Comparison, shown: Metric) -> d
         "colours": COLOURS,
         "functions": list(functions),
         "problems": [[functions[function], n] for function, n in comparison.by_problem],
-        "metrics": [asdict(metric) | {"title": comparison.title_of(metric)} for metric in metrics],
+        "metrics": [_described(metric, comparison) for metric in metrics],
         "metric": shown.name,
         "gaps": GAPS,
         "withinRounding": WITHIN_ROUNDING,

@@ -3,12 +3,13 @@
 import json
 import os
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from optbench.common.errors import InputError
-from optbench.engine.metrics import cost
+from optbench.engine.metrics import BUILT_IN, FIELDS, cost
 from optbench.engine.status import ROUNDING
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
@@ -17,6 +18,7 @@ from optbench.results.setup import Setup
 from testfuncs.registry import CUTEST_FIXED
 
 _THROUGH_S2MPJ = {problem.name for problem in CUTEST_FIXED}
+_BUILT_IN = {metric.name for metric in BUILT_IN}
 
 
 def cost_of(frame: pd.DataFrame, gradient_weight: float) -> pd.Series:
@@ -60,6 +62,10 @@ def _counts(values: list) -> pd.api.extensions.ExtensionArray:
     return pd.array(values, dtype="Float64" if float in set(map(type, values)) else "Int64")
 
 
+def _reals(values: list) -> np.ndarray:
+    return np.array([np.nan if value is None else float(value) for value in values])
+
+
 def as_frame(experiment: Experiment) -> pd.DataFrame:
     frame = frame_of(experiment.records, experiment.manifest)
     frame.attrs["folder"] = os.path.abspath(experiment.folder)
@@ -79,6 +85,28 @@ def with_history(frame: pd.DataFrame, experiment: Experiment | None = None) -> p
     )
 
 
+def _own_columns(records: list[Record], manifest: Manifest) -> dict[str, Any]:
+    """What the methods counted and recorded, and the functions' metrics. The config may name more."""
+    stored = [record.get("metrics", {}) for record in records]
+    names = dict.fromkeys(name for values in stored for name in values)
+    names |= dict.fromkeys(metric["name"] for metric in manifest.metrics)
+    tables = manifest.config.get("tables", ())
+    names |= dict.fromkeys(name for table in tables for name in table["metrics"] if name not in _BUILT_IN)
+    columns: dict[str, Any] = {}
+    for name in names:
+        values = [found.get(name) for found in stored]
+        if {type(value) for value in values} - {int, type(None)}:
+            columns[name] = _reals(values)
+            continue
+        # A method that keeps a counter has 0 in the runs where it had nothing to count.
+        keepers = {r["method"] for r, value in zip(records, values, strict=True) if value is not None}
+        is_kept = [record["method"] in keepers and record["iterations"] is not None for record in records]
+        columns[name] = _counts(
+            [(value or 0) if kept else None for value, kept in zip(values, is_kept, strict=True)]
+        )
+    return columns
+
+
 def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
     entries, setup = manifest.config.get("functions", ()), manifest.setup
     groups = {entry["label"]: entry.get("group") for entry in entries}
@@ -94,7 +122,7 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
             "status": [str(status) for status in column("status")],
             "solved": np.array(column("solved"), dtype=bool),
             **{key: _counts(column(key)) for key in COUNTS},
-            **{key: np.array([np.nan if v is None else float(v) for v in column(key)]) for key in REALS},
+            **{key: _reals(column(key)) for key in REALS},
             "group": [r.get("group") or groups.get(r["function"]) or r["function"] for r in records],
             "summed": np.array(column("summed", False), dtype=bool),
             "imported": np.array(column("imported", False), dtype=bool),
@@ -107,6 +135,9 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
         frame["reruns"] = pd.Series(kept, dtype=object)
     costs = pd.Series(column("cost"), dtype=float).fillna(cost_of(frame, setup.gradient_weight))
     frame.insert(list(frame).index("cpu_seconds"), "cost", costs)
+    for name, values in _own_columns(records, manifest).items():
+        if name not in frame and name not in FIELDS:
+            frame.insert(list(frame).index("group"), name, values)
     frame["setup"] = setup.as_text()
     frame.attrs = setup.as_config() | {
         "name": manifest.name,

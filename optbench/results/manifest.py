@@ -20,7 +20,7 @@ from optbench.version import __version__
 if TYPE_CHECKING:
     from optbench.study.study import Study
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 
 
@@ -33,6 +33,7 @@ class Manifest:
     method_keys: dict[str, str] = field(default_factory=dict)  # by label
     function_keys: dict[str, str] = field(default_factory=dict)
     undefined: list[tuple[str, int, str]] = field(default_factory=list)  # function, n, why
+    metrics: list[dict[str, Any]] = field(default_factory=list)  # those of the functions
     versions: dict[str, str] = field(default_factory=provenance.versions)
     cpu: str = field(default_factory=provenance.cpu_name)
     system: str = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
@@ -46,6 +47,7 @@ class Manifest:
             method_keys={method.label: method.key for method in study.methods},
             function_keys={function.label: function.key for function in study.functions},
             undefined=[(f.label, n, why) for f in study.functions for n, why in f.undefined.items()],
+            metrics=[metric.as_config() for metric in study.metrics],
         )
 
     @property
@@ -63,7 +65,7 @@ class Manifest:
 
     @property
     def setup(self) -> Setup:
-        return Setup.of(self.config)
+        return Setup.of(self.config | {"metrics": self.metrics})
 
     def write(self, folder: Path) -> None:
         fields = asdict(self) | {"format_version": FORMAT_VERSION}  # what follows it may be of this format
@@ -94,6 +96,7 @@ def read_manifest(folder: Path) -> Manifest:
         stored = json.loads(text)
         version = stored["format_version"]
         if version <= FORMAT_VERSION:
+            stored.setdefault("metrics", [])  # which format 3 added
             manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
             _require_consistency(manifest)
             return manifest
@@ -117,4 +120,4 @@ def _require_consistency(manifest: Manifest) -> None:
         raise ValueError("its time limit is not a positive number")
     if any(table.layout not in LAYOUTS for table in requests_in(manifest.config.get("tables", ()))):
         raise ValueError("it names an unknown table layout")
-    Setup.of(manifest.config)  # it raises if a rule is damaged
+    manifest.setup.as_text()  # it raises if a rule or a metric is damaged

@@ -22,6 +22,8 @@ def new_record(method: str, function: str, n: int, status: str, **details: Any) 
 
 
 def strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
     return repr(float(value)) if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -32,6 +34,10 @@ def encode(record: Record) -> bytes:
 def _is_count(value: Any) -> bool:
     """An imported count may be a mean."""
     return value is None or (type(value) in (int, float) and 0 <= value < 2**63)
+
+
+def _is_real(value: Any) -> bool:
+    return type(value) is float or (type(value) is int and abs(value) < 2**63) or value in _NON_FINITE
 
 
 def _is_rerun(rerun: Any) -> bool:
@@ -56,10 +62,8 @@ def is_record(line: Any) -> bool:
             and _is_count(line.get("cost"))
             and ("reruns" not in line or all(map(_is_rerun, line["reruns"].values())))
             and type(line.get("group", "")) is str
-            and all(
-                line[key] is None or type(line[key]) in (float, int) or line[key] in _NON_FINITE
-                for key in REALS
-            )
+            and all(line[key] is None or _is_real(line[key]) for key in REALS)
+            and all(map(_is_real, line.get("metrics", {}).values()))
             and 0 <= (line["cpu_seconds"] or 0) < math.inf
             and type(line.get("time_limit", 0)) in (float, int)
         )

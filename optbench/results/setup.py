@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from optbench.engine.metrics import GRADIENT_WEIGHT
+from optbench.engine.metrics import GRADIENT_WEIGHT, Metric
 from optbench.engine.rules import STOP_KEYS, Rules
 
 
@@ -13,6 +13,7 @@ from optbench.engine.rules import STOP_KEYS, Rules
 class Setup:
     rules: Rules | None = None  # None for runs that were made elsewhere
     gradient_weight: float = GRADIENT_WEIGHT
+    metrics: tuple[Metric, ...] = ()  # those of the functions
 
     @classmethod
     def of(cls, config: Mapping[Any, Any]) -> Self:
@@ -22,7 +23,8 @@ class Setup:
             time_limit = config.get("time_limit") or Rules.time_limit
             stop = {key: STOP_KEYS[key]["parse"](value) for key, value in config.get("stop", {}).items()}
             rules = Rules.of(config["protocol"], time_limit=float(time_limit), **stop)
-        return cls(rules, float(config.get("gradient_weight", GRADIENT_WEIGHT)))
+        metrics = tuple(Metric(**described) for described in config.get("metrics", ()))
+        return cls(rules, float(config.get("gradient_weight", GRADIENT_WEIGHT)), metrics)
 
     def as_config(self) -> dict[str, Any]:
         rules = self.rules
@@ -31,6 +33,7 @@ class Setup:
             "stop": rules.stop if rules else {},
             "time_limit": rules and rules.time_limit,
             "gradient_weight": self.gradient_weight,
+            "metrics": [metric.as_config() for metric in self.metrics],
         }
 
     def as_text(self) -> str:
@@ -59,7 +62,9 @@ def mixture_notes(methods: Mapping[Setup, list[str]]) -> list[str]:
     notes, first = [], next(iter(methods))
     if any(setup.gradient_weight != first.gradient_weight for setup in methods):
         notes.append(f"The runs come with different gradient weights; here {first.cost_text} for all.")
-    keys = [key for key in next(iter(settings.values()), ()) if key not in ("stop", "gradient_weight")]
+    keys = [
+        key for key in next(iter(settings.values()), ()) if key not in ("stop", "gradient_weight", "metrics")
+    ]
     if differing := [key for key in keys if len({values[key] for values in settings.values()}) > 1]:
         parts = [
             f"{', '.join(methods[setup])} with {', '.join(f'{key} = {values[key]}' for key in differing)}"

@@ -45,17 +45,17 @@ def task_in(study: Study, method: str, function: str, n: int | str | None) -> Ru
 def run_here(task: RunTask, observer: Observer | None = None) -> Outcome:
     run = task.solver()
     task.warm_up()
-    return run(observer)
+    return task.measured(run(observer))
 
 
 def observe(task: RunTask, observer: Observer) -> Outcome:
     try:
         return run_here(task, observer)
-    except OptbenchError:
-        raise
     except Exception as error:
         sources = (task.method.plugin, task.method.search_plugin, task.function.plugin)
         plugins = {source.path for source in sources if source}
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in plugins]
+        if isinstance(error, OptbenchError) and not frames:
+            raise
         place = f"{frames[-1].filename}:{frames[-1].lineno}: " if frames else ""
         raise OptbenchError(f"{place}the run raised {type(error).__name__}: {error}") from error

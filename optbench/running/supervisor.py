@@ -23,7 +23,7 @@ import psutil
 
 from optbench.common import provenance
 from optbench.engine.status import Status
-from optbench.running.tasks import Result, Task
+from optbench.running.tasks import Result, Stage, Task
 from optbench.study.plugins.data_files import SCRATCH_VARIABLE
 
 _POLL_SECONDS = 0.05
@@ -125,7 +125,9 @@ class _Worker:
             return _error(f"out of memory: the run took more than {memory_limit / 1e9:.2f} GB")
         if stage is None:
             return _error("the run never started") if seconds > _PREPARATION_SECONDS else None
-        grace = _GRACE_SECONDS if stage == "run" else _FIRST_CALL_SECONDS
+        if stage == Stage.METRICS:
+            return _error("the function's metrics took too long") if seconds > _PREPARATION_SECONDS else None
+        grace = _GRACE_SECONDS if stage == Stage.RUN else _FIRST_CALL_SECONDS
         return _overstay(seconds) if seconds > task.time_limit + grace else None
 
     def _abandon(self, result: Result) -> Result:

@@ -1,13 +1,17 @@
 """What a worker is asked to do. A task prepares itself off the clock and returns plain data."""
 
 import base64
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from optbench.common.errors import InputError
+from optbench.engine.logbook import as_number
 from optbench.engine.loop import Observer, Outcome, load_ahead, solve
 from optbench.engine.rounding import varied
 from optbench.engine.rules import Rules
@@ -26,9 +30,15 @@ from testfuncs.naming import normalized
 
 Result = dict[str, Any]
 _MOST_TIMINGS, _ENOUGH_SECONDS = 5, 0.02
-
-
 _typed = lru_cache(maxsize=100)(typed_function)
+
+
+class Stage(StrEnum):
+    """What a worker is doing once it has loaded a task. Each has its own allowance of time."""
+
+    FIRST_CALL = "first call"
+    RUN = "run"
+    METRICS = "metrics"
 
 
 def _objective(choice: FunctionChoice) -> Objective:
@@ -83,19 +93,32 @@ class RunTask:
             new_method(), kernels, start.point(objective, self.n), self.rules, observer
         )
 
-    def prepare(self) -> Callable[[], Result]:
+    def measured(self, outcome: Outcome) -> Outcome:
+        """With the function's own metrics of the final point."""
+        metrics, x = dict(outcome.metrics), outcome.point.x
+        for metric in getattr(_objective(self.function), "metrics", ()):
+            if metric.name in metrics:
+                raise InputError(
+                    f"the method counts or records '{metric.name}', which is a metric of the function"
+                )
+            with np.errstate(all="ignore"):
+                value = metric.measure(x.copy()) if np.isfinite(x).all() else math.nan
+            metrics[metric.name] = as_number(metric.name, value)
+        return replace(outcome, metrics=metrics)
+
+    def carry_out(self, begin: Callable[[Stage], None]) -> Result:
         run = self.solver()
-
-        def work() -> Result:
-            if self.is_rerun:
-                return _counts(run(None))
-            outcome = _best_timed(run) if self.rules.protocol.repeats_short_runs else run(None)
-            result = _as_result(outcome)
-            if self.keep_x:
-                result["x"] = base64.b64encode(outcome.point.x.astype("<f8").data).decode()
-            return result
-
-        return work
+        begin(Stage.FIRST_CALL)
+        self.warm_up()
+        begin(Stage.RUN)
+        if self.is_rerun:
+            return _counts(run(None))
+        outcome = _best_timed(run) if self.rules.protocol.repeats_short_runs else run(None)
+        begin(Stage.METRICS)
+        result = _as_result(self.measured(outcome))
+        if self.keep_x:
+            result["x"] = base64.b64encode(outcome.point.x.astype("<f8").data).decode()
+        return result
 
 
 def _best_timed(run: Callable[[Observer | None], Outcome]) -> Outcome:
@@ -128,6 +151,7 @@ def _as_result(outcome: Outcome) -> Result:
         "message": outcome.message,
         "trace": outcome.trace,
         "lows": packed(outcome.lows),
+        **({"metrics": outcome.metrics} if outcome.metrics else {}),
     }
 
 
@@ -136,15 +160,14 @@ class GradientCheck:
     function: FunctionChoice
     time_limit: float
 
-    def prepare(self) -> Callable[[], Result]:
-        objective = _objective(self.function)
+    def carry_out(self, begin: Callable[[Stage], None]) -> Result:
+        objective, n = _objective(self.function), self.function.dimensions[0]
         if not is_users_code(objective):
-            return lambda: {"fault": None}
-        return lambda: {"fault": gradient_fault(objective, self.function.dimensions[0])}
-
-    def warm_up(self) -> None:
-        if is_users_code(objective := _objective(self.function)):
-            _call_once(objective, objective.x0(size_to_check(objective, self.function.dimensions[0])))
+            return {"fault": None}
+        begin(Stage.FIRST_CALL)
+        _call_once(objective, objective.x0(size_to_check(objective, n)))
+        begin(Stage.RUN)
+        return {"fault": gradient_fault(objective, n)}
 
 
 Task = RunTask | GradientCheck

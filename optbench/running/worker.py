@@ -41,11 +41,7 @@ def serve() -> None:
         payload = tasks.get()
         try:
             task = pickle.loads(payload)
-            work = task.prepare()
-            reply(stage="first call")
-            task.warm_up()
-            reply(stage="run")
-            reply(result=work())
+            reply(result=task.carry_out(lambda stage: reply(stage=stage)))
         except BaseException as error:  # a plugin's sys.exit() too
             cause = f"{type(error).__name__}: {error}".removesuffix(": ")
             reply(error=cause[:2000], traceback=_traceback(error), spent=isinstance(error, MemoryError))

@@ -1,14 +1,15 @@
 """Finds a config and resolves it into a study."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from optbench.common import shipped, values
 from optbench.common.errors import InputError
 from optbench.common.names import label_named
-from optbench.engine.metrics import metric_named
+from optbench.engine.metrics import BUILT_IN, Metric, metric_named
 from optbench.engine.protocol import PROTOCOLS
 from optbench.engine.rules import Rules
 from optbench.study import schema
@@ -63,6 +64,7 @@ def _resolve(
     extensions.add_files(document, config.plugins, folder)
     methods = choose_methods(document, config.methods, extensions, rules)
     functions = choose_functions(document, config, extensions, len(methods))
+    metrics = _own_metrics(document, [extensions.functions.get(function.name) for function in functions])
     return Study(
         name=name,
         source=_portable(path) if path else None,
@@ -74,14 +76,44 @@ def _resolve(
         memory_limit=config.memory_limit and int(config.memory_limit),
         keep_x=config.keep_x,
         gradient_weight=config.gradient_weight,
-        tables=_tables(document, config, [method.label for method in methods]),
+        tables=_tables(document, config, [method.label for method in methods], metrics, extensions),
+        metrics=metrics,
         rounding=config.rounding,
         published=tuple((folder / p.file, p.model_dump(exclude={"file"})) for p in config.published),
         readings=choose_readings(document, config.readings, methods, extensions, rules),
     )
 
 
-def _tables(document: Document, config: schema.Config, labels: list[str]) -> tuple[TableRequest, ...]:
+def _own_metrics(document: Document, functions: list[Any]) -> tuple[Metric, ...]:
+    """Without their code, which stays with the functions."""
+    found: dict[str, Metric] = {}
+    for metric in (metric for function in functions for metric in getattr(function, "metrics", ())):
+        described = Metric(**metric.as_config())
+        if found.setdefault(metric.name, described) != described:
+            raise document.fault(
+                ("functions",), f"two functions describe the metric {metric.name} differently"
+            )
+    return tuple(found.values())
+
+
+def _metric_name(name: str, own: Sequence[Metric], extensions: Extensions) -> str:
+    """What a method counts or records is not known before it runs, but its code must name it."""
+    try:
+        return metric_named(name, (*BUILT_IN, *own)).name
+    except InputError:
+        stem = re.sub("^(min|max)_", "", name)
+        if stem and any(source.mentions(stem) for source in extensions.sources.values()):
+            return name
+        raise
+
+
+def _tables(
+    document: Document,
+    config: schema.Config,
+    labels: list[str],
+    own: Sequence[Metric],
+    extensions: Extensions,
+) -> tuple[TableRequest, ...]:
     if not config.tables and (not config.dimensions or config.undefined_dimensions == "nearest"):
         return (TableRequest((), (), "combined", True, "each"),)  # so that each row shows its true n
     tables = []
@@ -89,7 +121,11 @@ def _tables(document: Document, config: schema.Config, labels: list[str]) -> tup
         with document.placing(("tables", position, "compare")):
             compare = tuple(label_named(label, labels, "label") for label in entry.compare)
         with document.placing(("tables", position, "metric")):
-            metrics = tuple(metric_named(part).name for name in entry.metrics for part in name.split("/"))
+            metrics = tuple(
+                _metric_name(part.strip(), own, extensions)
+                for name in entry.metrics
+                for part in name.split("/")
+            )
         tables.append(TableRequest(compare, metrics, entry.layout, entry.by_dimension, entry.starts))
     return tuple(tables)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from optbench.common.errors import InputError
+from optbench.engine.metrics import Metric
 from optbench.engine.rules import Rules
 from optbench.engine.status import FIRST_ITERATION, ROUNDING
 from optbench.methods.catalog import built_in_names
@@ -76,6 +77,7 @@ class Study:
     rounding: int | None = None
     published: tuple[tuple[Path, dict[str, Any]], ...] = ()  # each file, with the options of its import
     readings: tuple[Reading, ...] = ()
+    metrics: tuple[Metric, ...] = ()  # those of its functions
     is_for_verdicts: bool = False  # then the readings are run too
 
     def reruns(self, method: MethodChoice) -> dict[str, Rerun]:

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -158,3 +159,50 @@ def test_no_method_exceeds_the_budget(protocol, kind):
     outcome = run_on(solver, "TRIDIA", 200, protocol=protocol, max_evaluations=57)
     assert (outcome.status, outcome.solved) == ("evaluation_limit", False)
     assert max(outcome.evaluations, outcome.gradient_evaluations) == 57
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_what_a_run_is_judged_by_is_read_only(protocol):
+    names = ["iterations", "evaluations", "gradient_evaluations", "x", "g", "f", "plain_f", "gtol", "norm"]
+
+    class Cheats(optbench.StepRule):
+        def length(self, run):
+            for name in (*names, "g_squared", "plain_g_squared", "grad_norm", "cpu_seconds"):
+                with pytest.raises(AttributeError):
+                    setattr(run, name, 0)
+            return 0.1
+
+    assert path_of(Cheats(), quadratic(1), [1], protocol=protocol, max_iterations=2)[0].evaluations == 3
+
+
+def zeroed(point):
+    point.g[:] = 0
+    return point
+
+
+def moved(point):
+    point.x[:] = 0.5
+    return point
+
+
+FORGERIES = {  # and the evaluations of two steps
+    "zeroed in place": (0.5, zeroed, 3),
+    "another g": (0.5, lambda point: replace(point, g=np.zeros(1), f=-1.0), 3),
+    "made up": (0.5, lambda point: type(point)(point.x, -1.0, np.zeros(1)), 5),
+    "moved from the minimum": (0.0, moved, 5),
+}
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.parametrize("forgery", FORGERIES)
+def test_of_a_yielded_point_only_x_is_believed(protocol, forgery):
+    x, forge, calls = FORGERIES[forgery]
+
+    class Forges(optbench.Method):
+        def steps(self, run):
+            for _ in range(2):
+                yield forge(run.evaluate(np.array([x])))
+
+    outcome, _ = path_of(Forges(), quadratic(1), [1], protocol=protocol)
+    assert (outcome.solved, outcome.point.f, outcome.grad_norm) == (False, 0.125, 0.5)
+    assert protocol == "fair" or outcome.evaluations == calls

@@ -82,7 +82,7 @@ def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
     for record in [record for record in quick if record["function"] in few][::7]:
         result = RunTask(
             methods[record["method"]], functions[record["function"]], record["n"], study.rules
-        ).prepare()()
+        ).carry_out(lambda stage: None)
         assert (result["evaluations"], repr(result["f"])) == (record["evaluations"], repr(float(record["f"])))
 
 

@@ -10,6 +10,8 @@ from playwright.sync_api import Error, sync_playwright
 
 import optbench
 from optbench.common import shipped
+from optbench.output.tables.layouts import build_tables
+from optbench.study.table_request import TableRequest
 from tests.support import cli, write
 
 
@@ -225,3 +227,46 @@ def test_a_papers_report_opens_with_its_numbers_and_claims(visit):
     assert "published counts" in page.locator(".answer").first.inner_text()
     assert page.locator("table").first.get_attribute("class") == "sortable claims"
     assert page.locator("table.verdicts").count() == 2
+
+
+def test_every_metrics_cells_are_those_of_the_written_tables(visit):
+    class Mine(optbench.StepRule):
+        def length(self, run):
+            if len(run.x) == 8 and run.plain_f < 0:
+                raise ValueError("it fails here")
+            run.record(size=run.max_norm(run.x))
+            run.count("steps")
+            return 0.01
+
+    closeness = optbench.Metric("closeness", lambda x: 1 / (1e-9 + abs(x[0])), higher_is_better=True)
+    functions = [
+        optbench.Function("Low", formula="sum(i*x[i]^2, i = 1..n) - 1234999", x0=9.0, metrics=closeness),
+        *("Extended Penalty", "Diagonal 1", "Diagonal 7"),
+    ]
+    config = {"methods": [Mine, "ADSS", "BB", "SM"], "functions": functions, "dimensions": [4, 6, 8]}
+    runs = optbench.run(config | {"stop": {"max_iterations": 50}}, "out")
+    cli("report", "--results", "out")
+    page, seen = visit("out/report.html"), set()
+    metrics = page.locator("[name=metric] option").evaluate_all("all => all.map(option => option.value)")
+    assert {"f", "steps", "min_size", "closeness"} < set(metrics)
+
+    def shown(selector):
+        script = "all => all.map(cell => [cell.innerText, cell.classList.contains('best')])"
+        return page.locator(f"table.counts {selector} td.number").evaluate_all(script)
+
+    def written(frame, metric, by_dimension):
+        request = TableRequest(metrics=(metric,), by_dimension=by_dimension)
+        table = build_tables(frame, request)[0].on_page()
+        return [[cell.text, cell.best] for row in table.rows for cell in row[table.key_columns :]]
+
+    for metric in metrics:
+        page.select_option("[name=metric]", metric)
+        for opener in page.locator(".opener").all():
+            opener.click()
+        assert shown("tr.detail") == written(runs, metric, by_dimension=True), metric
+        seen.update(text for text, _ in shown("tr.detail"))
+    assert {"error", "inf", "-"} <= seen
+    page.get_by_label("6", exact=True).uncheck()
+    for metric in ("iterations", "cpu_seconds", "evaluations", "gradient_evaluations", "cost", "steps"):
+        page.select_option("[name=metric]", metric)
+        assert shown("tr") == written(runs.query("n != 6"), metric, by_dimension=False), metric

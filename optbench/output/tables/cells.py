@@ -42,7 +42,7 @@ def metric_cells(row: Row, metrics: Sequence[Metric]) -> list[Cell]:
     cells = []
     for metric in metrics:
         solved = [m for m, tally in row.items() if tally.is_solved and tally.total(metric) is not None]
-        best = scores.winners(row, solved, metric, solved_only=True) or []
+        best = scores.winners(row, solved if metric.has_best else [], metric, solved_only=True) or []
         is_doubtful = scores.is_within_rounding(row, best, solved, metric)
         for method, tally in row.items():
             cell = total_cell(tally, metric, method in best)

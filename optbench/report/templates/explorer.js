@@ -1,5 +1,7 @@
 // Ties an experiment's choices to its figure, its table and its convergence curves.
 
+const OVER_SIZES = { sum: "sums", min: "the least", max: "the greatest" };
+
 function draw(canvas, config) {
   Chart.getChart(canvas)?.destroy();
   canvas.parentElement.hidden = !config;
@@ -53,18 +55,18 @@ function explore(section) {
       metricIndex,
       metric: data.metrics[metricIndex],
       title: data.metrics[metricIndex].title,
-      isCost: data.metrics[metricIndex].combine === "sum",
       tolerance: form.tolerance.value,
     };
     const figure = FIGURES[form.kind.value];
     let shown = { note: "Choose a method and a size." };
     if (view.methods.length && view.problems.length) {
-      shown = view.isCost || figure === accuracyProfile ? figure(data, view) : { note: "This figure needs a cost. For final values, see the accuracy profile." };
+      const hasRatios = typeof view.metric.costRange !== "string";
+      shown = hasRatios || figure === accuracyProfile ? figure(data, view) : { note: `${view.metric.costRange}.` };
     }
     form.tolerance.parentElement.hidden = figure !== dataProfile || !view.tolerance;
     draw(part(".profile canvas"), shown.config);
     part(".profile-note").textContent = shown.note;
-    part(".chosen-title").textContent = `${view.title}: ${view.isCost ? "sums" : "the greatest"} over the chosen sizes`;
+    part(".chosen-title").textContent = `${view.title}: ${OVER_SIZES[overSizes(view.metric)]} over the chosen sizes`;
     part(".chosen").replaceChildren(countsTable(data, view, showCurves));
   }
 

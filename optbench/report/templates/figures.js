@@ -44,9 +44,12 @@ function comparable(data, view, has) {
   return { methods, problems, leftOut };
 }
 
-function paidCosts(data, view) {
+function paidCosts(data, { problems, ...rest }) {
+  const { costRange: [lowest, highest], unmeasured, higher_is_better } = rest.metric;
+  const view = { ...rest, problems: problems.filter((p) => !unmeasured.includes(data.functions[data.problems[p][0]])) };
   const has = (m) => view.problems.every((p) => !isSolved(data.runs[m][p]) || valueOf(data.runs[m][p], view) !== null);
-  const cost = (run) => (isSolved(run) ? Math.max(valueOf(run, view), view.metric.smallest) : Infinity);
+  const bounded = (value) => (value === Infinity ? highest : Math.max(value, lowest));
+  const cost = (run) => (isSolved(run) ? bounded(valueOf(run, view)) ** (higher_is_better ? -1 : 1) : Infinity);
   const found = comparable(data, view, has);
   return { ...found, costs: found.methods.map((m) => found.problems.map((p) => cost(data.runs[m][p]))) };
 }
@@ -76,7 +79,7 @@ function performanceProfile(data, view) {
 function dataProfile(data, view) {
   if (typeof data.levels === "string") return { note: `No data profile: ${data.levels}.` };
   const level = data.levels[view.tolerance][view.metric.name];
-  if (!level) return { note: "The time to each level is not kept. Choose a count." };
+  if (!level) return { note: "This metric is not kept at each level. Choose iterations, evaluations or cost." };
   const { methods, problems, leftOut } = comparable(data, view, (m) => level.costs[m]);
   const costs = methods.map((m) => problems.map((p) => level.costs[m][p]));
   const last = level.exactTo ?? greatest(costs, 10) ** 1.05;

@@ -43,15 +43,20 @@ function sumText(sum, metric) {
   return new Intl.NumberFormat("en", form).format(Number(sum.toFixed(6)).toFixed(40));
 }
 
+// Of a metric that is not a count or a time, a row shows the worst run, whose text Python wrote.
+function overSizes({ combine, higher_is_better, is_count, depends_on_machine }) {
+  if (is_count || depends_on_machine) return "sum";
+  if (combine === "min" || combine === "max") return combine;
+  return higher_is_better ? "min" : "max";
+}
+
 function total(data, view, runs) {
   const { metric } = view;
   const cells = runs.map((run) => cellOf(run, view));
   const gap = data.gaps.find((text) => cells.some((cell) => cell.value === undefined && cell.text === text));
   if (gap) return { text: gap };
-  if (metric.combine !== "sum") {
-    const takesLeast = metric.combine === "min" || (metric.combine === "mean" && metric.higher_is_better);
-    return cells.reduce((kept, cell) => ((takesLeast ? cell.value < kept.value : cell.value > kept.value) ? cell : kept));
-  }
+  if (overSizes(metric) === "min") return cells.reduce((kept, cell) => (cell.value < kept.value ? cell : kept));
+  if (overSizes(metric) === "max") return cells.reduce((kept, cell) => (cell.value > kept.value ? cell : kept));
   const sum = (values) => values.reduce((a, b) => a + b);
   const value = sum(cells.map((cell) => cell.value));
   const roundings = cells[0].roundings.map((_, k) => sum(cells.map((cell) => cell.roundings[k] ?? NaN))).filter(Number.isFinite);
@@ -68,7 +73,7 @@ function outcomeOf(runs) {
 function tableRow(data, view, first, runsOf, onPick) {
   const { metric } = view;
   const totals = view.methods.map((m) => ({ ...total(data, view, runsOf(m)), outcome: outcomeOf(runsOf(m)) }));
-  const rivals = totals.filter(({ outcome, value }) => !outcome && value !== undefined);
+  const rivals = totals.filter(({ outcome, value }) => metric.has_best && !outcome && value !== undefined);
   const [best] = rivals.toSorted((a, b) => (metric.higher_is_better ? b.value - a.value : a.value - b.value));
   const margin = best && Math.max(metric.tie_share * Math.abs(best.value), metric.tie_margin);
   const winners = rivals.filter(({ text, value }) => text === best.text || (best.value - margin <= value && value <= best.value + margin));

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optbench.common.errors import InputError
+from optbench.engine.logbook import MOST_NAMES
+from optbench.engine.metrics import Metric
 from testfuncs.cutest.fixed import FixedProblem
 from testfuncs.function import FormulaFunction, Objective
 from testfuncs.kernels import Kernels, Vector, joint_kernels, numpy_kernels
@@ -23,8 +25,10 @@ class Function(Objective):
     """Give `value` and `gradient`, or a `value` that returns (f, g), or a `formula`.
 
     `x0` is a number, a pattern that is repeated to length n, or a function of n. `n` fixes the size.
-    `files` are the data files that the code reads.
+    `files` are the data files that the code reads, and `metrics` measure the final point.
     """
+
+    metrics: tuple[Metric, ...] = ()
 
     def __init__(
         self,
@@ -38,6 +42,7 @@ class Function(Objective):
         formula: str | None = None,
         n: int | None = None,
         files: PathLike | Iterable[PathLike] = (),
+        metrics: Metric | Iterable[Metric] = (),
     ) -> None:
         is_code = callable(value) and (callable(gradient) or gradient is True or gradient is None)
         is_formula = isinstance(formula, str) and value is None and gradient is None
@@ -53,6 +58,8 @@ class Function(Objective):
         self.files = [
             os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)
         ]
+        if metrics:  # else it stays out of the function's digest, so that stored runs keep their keys
+            self.metrics = _checked_metrics(name, [metrics] if isinstance(metrics, Metric) else list(metrics))
         self._value, self._gradient, self._x0 = value, gradient, x0
         self.typed = typed_function(name, formula) if formula else None
         if self.typed:
@@ -81,6 +88,14 @@ class Function(Objective):
         if start.shape != (n,):
             raise ValueError(f"x0({n}) has shape {start.shape}")
         return start
+
+
+def _checked_metrics(function: str, metrics: list[Any]) -> tuple[Metric, ...]:
+    if not all(isinstance(metric, Metric) and metric.measure for metric in metrics):
+        raise TypeError(f"each metric of {function} should be optbench.Metric(name, a function of x)")
+    if len({metric.name for metric in metrics}) < len(metrics) or len(metrics) > MOST_NAMES:
+        raise ValueError(f"{function} may have up to {MOST_NAMES} metrics, each with a name of its own")
+    return tuple(metrics)
 
 
 def typed_function(name: str, formula: str) -> FormulaFunction:

@@ -1,0 +1,61 @@
+"""What a method counts and records of its own."""
+
+import math
+from typing import Any
+
+from optbench.engine.metrics import require_free_name
+
+MOST_NAMES = 50
+
+
+class Logbook:
+    """It keeps a few numbers for each name, however long the run."""
+
+    def __init__(self) -> None:
+        self.counts: dict[str, int] = {}
+        self.latest: dict[str, float] = {}
+        self._least: dict[str, float] = {}
+        self._greatest: dict[str, float] = {}
+
+    def count(self, name: str, amount: Any) -> None:
+        if name not in self.counts:
+            self._admit(name, name)
+        if amount != 1 and not (as_number(name, amount).is_integer() and 0 <= amount < 2**40):
+            raise ValueError(f"'{name}' counts whole numbers from 0 up, not {amount}; `run.record` takes any")
+        self.counts[name] = self.counts.get(name, 0) + int(amount)
+
+    def record(self, name: str, value: Any) -> None:
+        number = as_number(name, value)
+        if name not in self._least:
+            self._admit(name, name, f"min_{name}", f"max_{name}")
+            self._least[name] = self._greatest[name] = number
+        self.latest[name] = number
+        # NaN is the least or the greatest value only for as long as there is no other.
+        if number < self._least[name] or math.isnan(self._least[name]):
+            self._least[name] = number
+        if number > self._greatest[name] or math.isnan(self._greatest[name]):
+            self._greatest[name] = number
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """By the name of their column in a frame."""
+        found: dict[str, float] = dict(self.counts)
+        for name, least in self._least.items():
+            found |= {f"min_{name}": least, f"max_{name}": self._greatest[name]}
+        return found
+
+    def _admit(self, name: str, *columns: str) -> None:
+        require_free_name(name)
+        if any(column in self.metrics or column in self._least for column in columns):
+            raise ValueError(f"'{name}' clashes with another name that this run counts or records")
+        if len(self.counts) + len(self._least) >= MOST_NAMES:
+            raise ValueError(f"a run may count and record {MOST_NAMES} names, and '{name}' is one more")
+
+
+def as_number(name: str, value: Any) -> float:
+    try:
+        if isinstance(value, str):
+            raise TypeError
+        return float(value)
+    except (TypeError, ValueError):
+        raise TypeError(f"'{name}' should be one number, not a {type(value).__name__}") from None
