@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from optbench.study.loading import ConfigSource
     from testfuncs.kernels import Vector
 
+_log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
 Metrics = str | Metric | Sequence[str | Metric]
 
@@ -164,22 +165,30 @@ def table(  # type: ignore[misc]
     gradient_weight: float | None = None,
     caption: str | None = None,
     label: str | None = None,
+    ranking: bool = False,
 ) -> str | bytes:
     """The counts, the averages and the wins. Each metric named gets a table; NI/NF is one cell.
 
     What is not chosen is as in the config's `tables`.
+    `ranking` puts a ranking before them, as the command line does for three methods or more.
     `caption` and `label` are those of the first table. A workbook is returned as bytes.
     """
     from optbench.output.tables.formats import content
-    from optbench.output.tables.layouts import parts_named, tables_for
+    from optbench.output.tables.layouts import parts_named, tables_for, with_ranking
     from optbench.output.tables.model import with_caption
-    from optbench.results.frame import with_gradient_weight
+    from optbench.results.frame import setups_of, with_gradient_weight
+    from optbench.results.setup import mixture_notes
 
     runs = with_gradient_weight(runs, gradient_weight)
     request = TableRequest(_several(compare), _several(metric), layout, by_dimension, starts)
     tables = tables_for(runs, request, is_for_csv=format == "csv")
     if part and not layout and all(table.name != part for table in tables):  # the config has no such table
         tables = tables_for(runs, replace(request, layout="combined"))
+    if ranking and request == TableRequest() and format != "csv":
+        tables = with_ranking(runs, tables)
+    if format == "csv":  # where some tables have no place for notes
+        for note in mixture_notes(setups_of(runs)):
+            _log.warning("%s", note)
     return content(with_caption(parts_named(tables, part), caption, label), format, width)
 
 
@@ -197,7 +206,7 @@ def ranking(
 
     comparison = Comparison(with_gradient_weight(runs, gradient_weight), _several(compare))
     for caveat in comparison.caveats:
-        logging.getLogger(__name__).warning("%s", caveat)
+        _log.warning("%s", caveat)
     return ranking(comparison, comparison.metric(metric))
 
 

@@ -87,7 +87,9 @@ def test_links_lead_somewhere(page):
     ):
         assert (page.parent / target).exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text(
+                "utf-8"
+            ).lower().replace("'", "")
 
 
 def test_the_example_spreadsheet_imports():

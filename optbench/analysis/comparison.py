@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from optbench.analysis.caveats import fallback_counts, rule_caveats
 from optbench.analysis.tally import Row, RunSummary, Tally
 from optbench.common.errors import InputError
 from optbench.common.names import label_named, listed
@@ -38,17 +39,22 @@ _ABSENT = RunSummary(Status.PENDING, False, {})
 def _metrics_of(frame: pd.DataFrame, setups: Iterable[Setup]) -> list[Metric]:
     """The built-in ones, and one for every other numeric column."""
     metrics = {metric.name: metric for metric in BUILT_IN}
-    described = {metric.name: metric for setup in setups for metric in setup.metrics}
-    for name, values in frame.select_dtypes("number", exclude="timedelta").items():
+    described: dict[str, Metric] = {}
+    for metric in (metric for setup in setups for metric in setup.metrics):
+        if described.setdefault(metric.name, metric).higher_is_better != metric.higher_is_better:
+            raise InputError(f"the experiments disagree on whether a higher {metric.name} is better")
+    for name, values in frame.select_dtypes("number", exclude=["timedelta", "complex"]).items():
         if isinstance(name, str) and name not in metrics and name not in FIELDS:
             metrics[name] = described.get(name) or _undescribed(name, values)
     return list(metrics.values())
 
 
 def _undescribed(name: str, values: pd.Series) -> Metric:
-    if name.startswith(("min_", "max_")) and not pd.api.types.is_integer_dtype(values):
+    if pd.api.types.is_integer_dtype(values):
+        return counter(name)
+    if name.startswith(("min_", "max_")):
         return Metric(name, combine="min" if name.startswith("min_") else "max", has_best=False)
-    return counter(name) if (values.dropna() % 1 == 0).all() else Metric(name, combine="sum")
+    return Metric(name, combine="sum", format=".15g" if (values.dropna() % 1 == 0).all() else ".6g")
 
 
 class Comparison:
@@ -68,6 +74,7 @@ class Comparison:
         )
         self.frame = frame if len(self.methods) == len(labels) else frame[frame["method"].isin(self.methods)]
         self.attrs, self._setups = frame.attrs, setups_of(self.frame)
+        self.mixture = mixture_notes(self._setups)
         self.setup = next(iter(self._setups))
         self.protocol = self.setup.rules.protocol if self.setup.rules else STRICT
         if len({setup.gradient_weight for setup in self._setups}) > 1:
@@ -77,11 +84,10 @@ class Comparison:
         self._runs = dict(zip(identities, self._summaries(), strict=True))
         if len(self._runs) < len(self.frame):
             raise InputError("a method has two runs of one function and n; give them different labels")
-        functions = self.frame["function"]
-        groups = self.frame["group"].fillna(functions) if starts == "mean" and "group" in frame else functions
         self._starts: dict[str, dict[str, None]] = defaultdict(dict)  # by row; an ordered set
         dimensions = defaultdict(set)
-        for (_, function, size), group in zip(self._runs, groups.tolist(), strict=True):
+        for _, function, size in self._runs:
+            group = self.groups.get(function, function) if starts == "mean" else function
             self._starts[group][function] = None
             dimensions[group].add(size)
         summed = self.frame[self.frame["summed"].eq(True)] if "summed" in frame else self.frame[:0]
@@ -97,12 +103,11 @@ class Comparison:
         if "cost" not in frame:
             numbers["cost"] = cost_of(frame, self.setup.gradient_weight)
         values = (dict(zip(names, row, strict=True)) for row in numbers.to_numpy().tolist())
-        met_gtol = numbers["grad_norm"] <= (self.setup.rules.gtol if self.setup.rules else 0)
-        is_short = frame["solved"].astype(bool) & (frame["status"] == Status.STALLED) & ~met_gtol
+        texts = (frame.get(key, [None] * len(frame)) for key in ("ending", "reached"))
+        endings, reached = ([text if isinstance(text, str) else None for text in column] for column in texts)
         reruns = map(self._reruns, frame.get("reruns", [None] * len(frame)))
-        return list(
-            map(RunSummary, frame["status"].tolist(), frame["solved"].tolist(), values, is_short, reruns)
-        )
+        verdicts = frame["status"].tolist(), frame["solved"].tolist()
+        return list(map(RunSummary, *verdicts, values, endings, reached, reruns))
 
     def _reruns(self, stored: Any) -> dict[str, RunSummary] | None:
         def summary(status: str, solved: bool, *counts: Any) -> RunSummary:
@@ -177,28 +182,55 @@ class Comparison:
         """What every table of these runs has to say."""
         notes = [f"{self.setup.cost_text}."] if COST in metrics else []
         for metric in metrics:
-            if metric not in BUILT_IN and metric.has_best:
+            if metric not in BUILT_IN and self.frame[metric.name].isna().all():
+                others = [
+                    other.name
+                    for other in self.metrics
+                    if other not in BUILT_IN and other.name != metric.name
+                ]
+                notes.append(
+                    f"No run has {metric.name}; these runs have {listed(others) or 'no metric of yours'}."
+                )
+            elif metric not in BUILT_IN and metric.has_best:
                 notes.append(f"{metric.title}: {'higher' if metric.higher_is_better else 'lower'} is better.")
         if with_solved:
             solved = "; ".join(
                 f"{m} {tally.solved} of {len(tally.runs)}" for m, tally in self.overall.items()
             )
             notes.append(f"Runs solved: {solved}.")
+        if fallbacks := fallback_counts(self.overall):
+            notes.append(f"Fallbacks to -g: {fallbacks}.")
         stated = dict.fromkeys(note for setup in self._setups for note in setup.notes)
         return [*notes, *stated, *self.warnings]
 
     @cached_property
     def caveats(self) -> list[str]:
         """Why solved runs may not be equally solved, or who is solved may not be the same elsewhere."""
-        notes = mixture_notes(self._setups)
+        notes = list(self.mixture)
         own = Tally.of(tally for method, tally in self.overall.items() if method not in self.imported)
         if self.protocol.guards_by_time and (cut := own.unsolved[Status.TIME_LIMIT]):
             advice = "so these results depend on the machine; raise time_limit"
             notes.append(f"WARNING: t_e cut or skipped {cut} runs, {advice}.")
-        short = {method: sum(run.is_short for run in tally.runs) for method, tally in self.overall.items()}
-        if parts := [f"{m} {count} of {self.overall[m].solved}" for m, count in short.items() if count]:
-            notes.append(f"Solved runs that stalled short of gtol: {'; '.join(parts)}.")
-        return notes
+        rules = {
+            method: setup.rules
+            for setup, methods in self._setups.items()
+            for method in methods
+            if setup.rules
+        }
+        return notes + list(
+            rule_caveats(self.overall, {m: rules[m] for m in rules if m not in self.imported})
+        )
+
+    def by_method(self, column: str) -> dict[str, str]:
+        """A column of text that describes the methods, for those that have it."""
+        texts = zip(self.frame["method"], self.frame.get(column, ()), strict=False)
+        return {method: text for method, text in texts if isinstance(text, str) and text}
+
+    @cached_property
+    def groups(self) -> dict[str, str]:
+        """By function, the label that its starts share."""
+        groups = zip(self.frame["function"], self.frame.get("group", ()), strict=False)
+        return {function: group for function, group in groups if isinstance(group, str)}
 
     @cached_property
     def imported(self) -> list[str]:
@@ -222,7 +254,13 @@ class Comparison:
                 "CUTEst's problems of fixed size are evaluated by S2MPJ in Python: their CPU times are not "
                 "comparable with the others'."
             )
-        if "cpu" in self.frame and len(cpus := sorted(set(self.frame["cpu"].dropna().unique()) - {""})) > 1:
+        if (
+            "cpu" in self.frame
+            and len(
+                cpus := sorted({cpu for cpu in self.frame["cpu"].unique() if isinstance(cpu, str)} - {""})
+            )
+            > 1
+        ):
             notes.append(
                 f"Warning: CPU times come from different CPUs and are not comparable: {'; '.join(cpus)}."
             )

@@ -35,6 +35,10 @@ class Levels:
 
     def __init__(self, comparison: Comparison) -> None:
         self._comparison, self._lacking = comparison, {}
+        if "lows" not in comparison.frame:
+            raise InputError(
+                "a data profile needs the traces in one experiment's folder, so not a joined frame"
+            )
         runs = _runs(comparison, "lows", "f", "imported")
         for method, _, _, _, lows, f, is_imported in runs:
             if not isinstance(lows, str) and (is_imported is True or not pd.isna(f)):

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from optbench.analysis.tally import Row, Tally, ends_differ
-from optbench.engine.metrics import CPU, PAPER_METRICS, Metric
+from optbench.engine.metrics import CPU, PAPER_METRICS, STANDARD, Metric
 
 CPU_TIE_NOTE = f"CPU times within {CPU.tie_share:.0%} or a millisecond of each other tie."
 
@@ -63,6 +63,18 @@ def fewest(
     """On how many rows each set of methods is the best."""
     by_row = (winners(row, methods, metric, solved_only) for row in rows)
     return Counter(tuple(best) for best in by_row if best is not None)
+
+
+def rows_with(rows: Iterable[Row], metrics: Sequence[Metric]) -> list[Row]:
+    """Without the rows in which no run has one of these metrics, as with a metric of some functions only."""
+
+    def has(row: Row, metric: Metric) -> bool:
+        return any(not math.isnan(run.value(metric.name)) for tally in row.values() for run in tally.runs)
+
+    rows = list(rows)
+    for metric in (metric for metric in metrics if metric not in STANDARD):
+        rows = [row for row in rows if has(row, metric)] or rows
+    return rows
 
 
 def rows_to_average(rows: Iterable[Row], methods: Sequence[str], solved_only: bool) -> list[Row]:

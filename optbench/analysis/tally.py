@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from optbench.common.names import counted
 from optbench.engine.metrics import Metric
-from optbench.engine.status import CUT_BY_TIME, ENDINGS, ROUNDING, Status
+from optbench.engine.status import CUT_BY_TIME, ROUNDING, STATUS_WORDS, Ending, Status
 
 SAME_F = 1e-3  # times 1 + |f|; Andrei compares costs only where f agrees
 
@@ -17,7 +17,8 @@ class RunSummary(NamedTuple):
     status: str
     solved: bool
     values: Mapping[str, float]  # by the metric's name
-    is_short: bool = False  # solved, as a stall near a stationary point, without meeting gtol
+    ending: str | None = None
+    reached: str | None = None  # the counts at looser tolerances, as JSON
     reruns: Mapping[str, "RunSummary"] | None = None
     weight: float = 1  # less for one of several starts, so that their sum is a mean
 
@@ -88,12 +89,19 @@ class Tally:
     def outcome(self) -> str:
         """What became of the unsolved runs, such as "10 of 10 runs diverged"; empty if there are none."""
         parts: list[str] = []
-        for status, ending in ENDINGS.items():
+        for status, words in STATUS_WORDS.items():
             if count := self.unsolved[status]:
-                parts.append(
-                    f"{count} {ending}" if parts else f"{count} of {counted(len(self.runs), 'run')} {ending}"
-                )
+                share = str(count) if parts else f"{count} of {counted(len(self.runs), 'run')}"
+                parts.append(f"{share} {words}{self._endings(status)}")
         return ", ".join(parts)
+
+    def _endings(self, status: str) -> str:
+        endings = Counter(run.ending for run in self.runs if run.ending and run.status == status)
+        if not endings:
+            return ""
+        if endings.most_common(1)[0][1] == self.unsolved[status]:
+            return f" ({next(iter(endings))})"
+        return f" ({'; '.join(f'{endings[ending]} {ending}' for ending in Ending if ending in endings)})"
 
 
 Row = dict[str, Tally]  # by method

@@ -12,7 +12,6 @@ from optbench.cli import options
 from optbench.cli.options import EXAMPLES, PATH
 from optbench.cli.output import note, show, terminal_width
 from optbench.common import shipped
-from optbench.study.table_request import TableRequest
 
 
 def _complete_config(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[Any]:
@@ -52,7 +51,7 @@ def run(config: str, output: Path | None, time_limit: str | None, **run_options:
     from optbench.cli.progress import shown_progress
     from optbench.output.tables.files import write_tables
     from optbench.output.tables.formats import render
-    from optbench.output.tables.layouts import tables_for
+    from optbench.output.tables.layouts import tables_of_a_run
     from optbench.results.experiment import RESULTS_ROOT
     from optbench.results.frame import as_frame
     from optbench.running.failures import report_errors
@@ -64,7 +63,7 @@ def run(config: str, output: Path | None, time_limit: str | None, **run_options:
     with shown_progress() as progress:
         experiment = update_experiment(study, folder, progress=progress, **run_options)
     runs = as_frame(experiment)
-    tables = tables_for(runs, TableRequest())
+    tables = tables_of_a_run(runs)
     try:
         show(render(tables, "text", terminal_width()))
     finally:

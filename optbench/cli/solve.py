@@ -50,8 +50,11 @@ def _text(name: str, value: float) -> str:
 
 def _summary(title: str, outcome: Outcome) -> str:
     status = f"{outcome.status} ({outcome.message})" if outcome.message else outcome.status
+    verdict = "solved" if outcome.solved else "not solved"
     lines = [
-        f"{title}: {status}, {'solved' if outcome.solved else 'not solved'}",
+        f"{title}: {status}, {verdict}, {outcome.ending}"
+        if outcome.ending
+        else f"{title}: {status}, {verdict}",
         f"{outcome.iterations} iterations, {outcome.evaluations} evaluations, "
         f"{outcome.gradient_evaluations} gradient evaluations, "
         f"f = {outcome.point.f:.9g}, gradient norm = {outcome.grad_norm:.3g}",

@@ -29,8 +29,11 @@ functions:
 # Without this line: the papers' ten dimensions, 1000 to 30000.
 dimensions: [1000, 5000]
 
-# Solved: norm(g) <= max(gtol, rtol norm(g0)), within max_evaluations of f and of g.
-stop: {norm: inf, gtol: 1e-6, rtol: 1e-12, max_evaluations: 100000}
+# Solved: norm(g) <= gtol, within max_evaluations of f and of g.
+stop: {norm: inf, gtol: 1e-6, max_evaluations: 100000}
+
+# One line search for every method that names none. Without this line, each has its usual one.
+# line_search: {name: wolfe, sigma: 0.01}
 
 # t_e, the CPU time allowed for one run, is only a guard here: 10, 90s, 2h.
 # time_limit: 1h

@@ -31,7 +31,7 @@ from optbench.study.table_request import LAYOUTS, STARTS
 @click.option("--layout", type=options.choice(LAYOUTS), help="See docs/analysis.md.")
 @click.option(
     "--part",
-    type=options.choice(("counts", "averages", "wins")),
+    type=options.choice(("counts", "averages", "wins", "tuning")),
     help="Only this table. Without it, CSV gives the first.",
 )
 @click.option("--caption", metavar="TEXT", help="Of the first table.")
@@ -47,7 +47,8 @@ def table(results: Path | None, output: Path | None, format: str, **choices: Any
     folder = options.chosen_experiment(results, choices["compare"]).folder
     if format == "xlsx":
         output = output or folder / "tables.xlsx"
-    text = api.table(api.load(folder), format=format, width=None if output else terminal_width(), **choices)
+    width = None if output else terminal_width()
+    text = api.table(api.load(folder), format=format, width=width, ranking=True, **choices)
     show(text, output, is_csv=format == "csv")
 
 

@@ -1,9 +1,9 @@
-"""What a method counts and records of its own."""
+"""What a method counts and records of its own, and its restarts."""
 
 import math
 from typing import Any
 
-from optbench.engine.metrics import require_free_name
+from optbench.engine.metrics import FALLBACKS, MIN_DESCENT, RESTARTS, require_free_name
 
 MOST_NAMES = 50
 
@@ -16,9 +16,10 @@ class Logbook:
         self.latest: dict[str, float] = {}
         self._least: dict[str, float] = {}
         self._greatest: dict[str, float] = {}
+        self._least_descent = math.inf
 
     def count(self, name: str, amount: Any) -> None:
-        if name not in self.counts:
+        if name not in self.counts and name != RESTARTS.name:  # to which a method may add its own
             self._admit(name, name)
         if amount != 1 and not (as_number(name, amount).is_integer() and 0 <= amount < 2**40):
             raise ValueError(f"'{name}' counts whole numbers from 0 up, not {amount}; `run.record` takes any")
@@ -36,10 +37,23 @@ class Logbook:
         if number > self._greatest[name] or math.isnan(self._greatest[name]):
             self._greatest[name] = number
 
+    def count_restart(self, is_fallback: bool = False) -> None:
+        for metric in (RESTARTS, FALLBACKS) if is_fallback else (RESTARTS,):
+            self.counts[metric.name] = self.counts.get(metric.name, 0) + 1
+
+    def note_descent(self, slope: float, g_squared: float) -> None:
+        """A direction that is not finite has the least descent of all."""
+        if g_squared > 0:
+            descent = -slope / g_squared if math.isfinite(slope) else -math.inf
+            if descent < self._least_descent:
+                self._least_descent = float(descent)
+
     @property
     def metrics(self) -> dict[str, float]:
         """By the name of their column in a frame."""
         found: dict[str, float] = dict(self.counts)
+        if self._least_descent < math.inf:
+            found[MIN_DESCENT.name] = self._least_descent
         for name, least in self._least.items():
             found |= {f"min_{name}": least, f"max_{name}": self._greatest[name]}
         return found

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optbench.common.errors import InputError
+from optbench.engine import verdict
 from optbench.engine.clock import Clock, tick
 from optbench.engine.meter import Point
 from optbench.engine.rules import Rules
 from optbench.engine.run import Run, meter_of
-from optbench.engine.stall import StallWatch
-from optbench.engine.status import Status, Stop
-from optbench.engine.trace import MOST_LOWS, Low, Sample, Sampler
+from optbench.engine.status import Ending, Status, Stop
+from optbench.engine.trace import LOOSER_GTOLS, MOST_LOWS, Low, Sample, Sampler
 from testfuncs.compiler import JIT_NEEDED
 
 if TYPE_CHECKING:
@@ -44,6 +44,9 @@ class Outcome:
     trace: list[Sample]
     lows: list[Low] = field(default_factory=list, repr=False)
     metrics: dict[str, float] = field(default_factory=dict)  # those that are not built in
+    # By each looser gtol, the iterations, evaluations and gradient evaluations at which it was first met.
+    reached: dict[float, tuple[int, int, int]] | None = field(default=None, repr=False)
+    ending: Ending | None = None
     recorded: pd.DataFrame | None = field(default=None, repr=False, compare=False)  # a row per iteration
 
 
@@ -67,34 +70,37 @@ def solve(
     load_ahead(method)
     with np.errstate(all="ignore"):
         run = Run(kernels, np.asarray(x0, dtype=np.float64), rules)
-        loop = _Loop(run, rules, observer)
+        loop = _Loop(method, run, rules, observer)
         try:
             loop.begin()
             reason = method.drive(run, loop.advance)
         except Stop as stop:
             return loop.outcome(stop)
-        return loop.end_of_method(reason, method)
+        return loop.end_of_method(reason)
 
 
 class _Loop:
-    def __init__(self, run: Run, rules: Rules, observer: Observer | None) -> None:
-        self._run, self._rules, self._protocol, self._observer = run, rules, rules.protocol, observer
+    def __init__(self, method: Solver, run: Run, rules: Rules, observer: Observer | None) -> None:
+        self._method, self._run, self._rules, self._protocol = method, run, rules, rules.protocol
         self._meter = meter_of(run)
         self._here = self._meter.position
-        self._sampler, self._next_look = Sampler(), 0
-        self._stall_watch = StallWatch(self._here) if rules.protocol.watches_progress else None
+        self._observer, self._sampler, self._next_look = observer, Sampler(), 0
         self._f0, self._grad_norm0 = run.plain_f, float(run.grad_norm)
-        # Above this |g|^2 the gradient test fails in either norm, which saves a pass.
-        self._too_steep = max(1.001 * run.gtol * run.gtol * len(run.x), 1e-300)
-        self._passed = run.tested_norm <= run.gtol
         self._lowest, self._lows = self._f0, [(0, run.evaluations, run.gradient_evaluations, self._f0)]
+        self._still_steps, self._has_converged = 0, False
+        self._unmet = (
+            [] if rules.protocol.tests_late else [gtol for gtol in LOOSER_GTOLS if gtol > rules.gtol]
+        )
+        self._reached: dict[float, tuple[int, int, int]] = {}
+        self._set_too_steep()
+        self._passed = self._test_gradient()
 
     def begin(self) -> None:
         self._observe()
         if not self._protocol.ignores_overflow and not self._is_finite():
             raise Stop(Status.DIVERGED, "f or its gradient is not finite at the start point")
-        if self._passed and not self._protocol.tests_late:
-            raise Stop(Status.CONVERGED)
+        if self._passed and not self._protocol.tests_late and "gtol" in self._rules.solved_by:
+            raise self._converged()
         if self._rules.max_iterations <= 0:
             raise Stop(Status.ITERATION_LIMIT)
 
@@ -109,7 +115,7 @@ class _Loop:
             meter.move_to(step)
         else:
             raise TypeError(f"a method must yield a pair (direction, length), not a {type(step).__name__}")
-        self._passed = here.g_squared <= self._too_steep and self._run.tested_norm <= self._run.gtol
+        self._passed = here.g_squared <= self._too_steep and self._test_gradient()
         if here.iterations >= self._next_look:
             self._observe()
         if here.f < self._lowest:
@@ -124,23 +130,25 @@ class _Loop:
                 raise Stop(Status.DIVERGED)
         elif not self._is_finite():
             raise Stop(Status.DIVERGED)
-        if had_passed if self._protocol.tests_late else self._passed:
-            raise Stop(Status.CONVERGED)
+        if (had_passed if self._protocol.tests_late else self._passed) and "gtol" in rules.solved_by:
+            raise self._converged()
         if rules.ftol is not None and change <= rules.ftol:
+            # A step that goes nowhere says nothing of convergence.
+            if "ftol" in rules.solved_by and (here.has_moved or self._passed):
+                raise self._converged("by the test on f")
             raise Stop(Status.STALLED)
-        if self._stall_watch:
-            if reason := self._stall_watch.why_stalled(here):
-                raise Stop(Status.STALLED, reason)
-        elif change == 0.0 and not here.has_moved:
+        self._still_steps = self._still_steps + 1 if change == 0.0 and not here.has_moved else 0
+        if self._still_steps == rules.patience:
             raise Stop(Status.STALLED, "the point no longer moves")
         if here.iterations >= rules.max_iterations:
             raise Stop(Status.ITERATION_LIMIT)
 
-    def end_of_method(self, reason: str | None, method: Solver) -> Outcome:
+    def end_of_method(self, reason: str | None) -> Outcome:
         # It may end at a small gradient before the papers' late test has seen it.
-        status = Status.CONVERGED if self._passed else Status.STALLED
-        has_quit = not method.ends_only_when_stuck and not self._protocol.accepts_quitting
-        return self.outcome(Stop(status, reason or "the method offered no further step"), has_quit)
+        reason = reason or "the method offered no further step"
+        stop = self._converged(reason) if self._passed else Stop(Status.STALLED, reason)
+        has_quit = not self._method.ends_only_when_stuck and not self._protocol.accepts_quitting
+        return self.outcome(stop, has_quit)
 
     def outcome(self, stop: Stop, has_quit: bool = False) -> Outcome:
         run, status, cpu_seconds = self._run, stop.status, self._meter.clock.seconds()
@@ -148,11 +156,17 @@ class _Loop:
             status = Status.TIME_LIMIT
         elif not self._is_finite():
             status = Status.DIVERGED
-        elif status == Status.LINE_SEARCH_FAILED and self._stall_watch:  # as for an outside solver's search
+        elif status == Status.LINE_SEARCH_FAILED and self._protocol.stalls_if_search_fails:
             status = Status.STALLED
+        solved, trace = self._is_solved(status, has_quit), self._sampler.ending_at(run)
+        metrics, ending = self._meter.logbook.metrics, None
+        if self._protocol.diagnoses:
+            metrics = dict.fromkeys(self._method.own_counters(), 0) | metrics
+            is_moving = status != Status.DIVERGED and self._here.has_moved
+            ending = None if solved else verdict.trend(is_moving, self._lows, trace)
         return Outcome(
             status=status,
-            solved=self._is_solved(status, has_quit),
+            solved=solved,
             iterations=run.iterations,
             evaluations=run.evaluations,
             gradient_evaluations=run.gradient_evaluations,
@@ -160,9 +174,35 @@ class _Loop:
             point=run.point,
             grad_norm=run.tested_norm,
             message=stop.message,
-            trace=self._sampler.ending_at(run),
+            trace=trace,
             lows=self._lows,
-            metrics=self._meter.logbook.metrics,
+            metrics=metrics,
+            reached=None if self._protocol.tests_late else self._reached,
+            ending=ending,
+        )
+
+    def _converged(self, message: str = "") -> Stop:
+        """A `Stop` that a method raises by itself is not believed."""
+        self._has_converged = True
+        return Stop(Status.CONVERGED, message)
+
+    def _test_gradient(self) -> bool:
+        """It also notes when a looser test would first have ended the run as solved."""
+        run, norm = self._run, self._run.tested_norm
+        while (
+            self._unmet
+            and norm <= self._unmet[0]
+            and verdict.is_not_above(run.plain_f, self._f0, self._protocol)
+        ):
+            self._reached[self._unmet.pop(0)] = (run.iterations, run.evaluations, run.gradient_evaluations)
+            self._set_too_steep()
+        return norm <= run.gtol
+
+    def _set_too_steep(self) -> None:
+        """Above this |g|^2 no test of the gradient is met, which saves a pass for the maximum norm."""
+        loosest = max([self._run.gtol, *self._unmet])
+        self._too_steep = max(
+            1.001 * loosest * loosest * (1 if self._rules.norm == 2 else len(self._here.x)), 1e-300
         )
 
     def _observe(self) -> None:
@@ -179,11 +219,8 @@ class _Loop:
 
     def _is_solved(self, status: Status, has_quit: bool) -> bool:
         f = self._here.f
-        if not self._protocol.accepts_stalls:
-            # Near a minimum f is flat to rounding, so a start close to one may have the lower value.
-            return status == Status.CONVERGED and self._passed and f <= self._f0 + 1e-10 * abs(self._f0)
-        if status == Status.STALLED and not has_quit:
-            reached = self._run.grad_norm <= min(1e-4 * max(1, self._grad_norm0), 1e-3 * (1 + abs(f)))
+        if status == Status.STALLED and self._protocol.accepts_stalls and not has_quit:
+            reached = verdict.is_near_stationary(f, self._run.grad_norm, self._grad_norm0)
         else:
-            reached = status == Status.CONVERGED
-        return bool(reached and f <= self._f0)
+            reached = status == Status.CONVERGED and self._has_converged
+        return bool(reached and verdict.is_not_above(f, self._f0, self._protocol))

@@ -135,9 +135,12 @@ class Meter:
 
     def move_to(self, point: Point) -> None:
         """Completes an iteration at a point. Of its fields only x is believed."""
-        known = point.evaluated
-        if not (known and self.vectors.equal(plain(point.x), known.x)):
-            known = self.evaluate(self.same_shape(point.x))
+        known, x = point.evaluated, self.same_shape(point.x)
+        if not (known and self.vectors.equal(x, known.x)):
+            known = Point(frozen_copy(x), point.f, frozen_copy(plain(point.g)))
+            f, g = self._kernels.value_and_gradient(known.x)
+            if f != known.f or not self.vectors.equal(g, known.g):  # else the method has paid for them
+                known = self.evaluate(x)
         self.position.enter((known.f, self.vectors.dot(known.g, known.g), known.x, known.g), None, 1.0)
 
     def same_shape(self, x: Vector) -> Vector:

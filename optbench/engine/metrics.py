@@ -56,6 +56,10 @@ class Metric:
         return {key: getattr(self, key) for key in keys}
 
     @property
+    def in_a_sentence(self) -> str:
+        return self.title.lower() if self.is_count and self.title != self.name else self.title
+
+    @property
     def is_averaged(self) -> bool:
         return self.combine in ("sum", "mean")
 
@@ -109,22 +113,37 @@ FINAL_F = Metric("f", combine="max", title="Final f")
 GRAD_NORM = Metric(
     "grad_norm", combine="max", format=".1e", title="Gradient norm", abbreviation="|g|", spellings=("gnorm",)
 )
-BUILT_IN = (ITERATIONS, CPU, EVALUATIONS, GRADIENTS, COST, FINAL_F, GRAD_NORM)
+RESTARTS = counter("restarts", "Number of restarts", "Restarts")
+FALLBACKS = counter("fallbacks", "Number of fallbacks", "Fallbacks")
+MIN_DESCENT = Metric(
+    "min_descent",
+    combine="min",
+    format=".3g",
+    title="Least -g.d / |g|^2",
+    has_best=False,
+    spellings=("descent",),
+    higher_is_better=True,
+)
+STANDARD = (ITERATIONS, CPU, EVALUATIONS, GRADIENTS, COST, FINAL_F, GRAD_NORM)  # which every run has
+BUILT_IN = (*STANDARD, RESTARTS, FALLBACKS, MIN_DESCENT)
 PAPER_METRICS = (ITERATIONS, CPU, EVALUATIONS)
 # The other columns of a frame, and the first of `solve`.
-FIELDS: tuple[str, ...] = (
-    "method",
-    "function",
-    "n",
-    "status",
-    "solved",
-    "group",
-    "summed",
-    "imported",
-    "cpu",
-    "message",
+FIELDS = (
+    *(
+        "method",
+        "function",
+        "n",
+        "status",
+        "solved",
+        "ending",
+        "group",
+        "summed",
+        "imported",
+        "cpu",
+        "message",
+    ),
+    *("traceback", "reruns", "algorithm", "line_search", "reached", "setup", "f0", "lows", "iteration"),
 )
-FIELDS += ("traceback", "reruns", "setup", "f0", "lows", "iteration")
 
 
 def cost(evaluations: Any, gradient_evaluations: Any, gradient_weight: float) -> Any:

@@ -1,10 +1,23 @@
 """The common ground of methods and line searches."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
 Fraction = Annotated[float, Field(gt=0, lt=1)]
+
+
+@dataclass(frozen=True)
+class AddedIn:
+    """Marks a parameter that runs of earlier formats lack. At its default it is no part of a run's key."""
+
+    format_version: int
+
+
+def format_of(field: FieldInfo) -> int:
+    return next((mark.format_version for mark in field.metadata if isinstance(mark, AddedIn)), 1)
 
 
 def _choices(annotation: Any) -> list[str]:

@@ -16,7 +16,9 @@ class Protocol:
     has_fixed_counts: bool = False  # no later improvement of a method or search applies
     accepts_stalls: bool = True  # a stall near a stationary point is solved
     accepts_quitting: bool = False  # so is a method's own end there
-    watches_progress: bool = False  # a run that gets nowhere is stalled
+    stalls_if_search_fails: bool = False  # as an outside solver does when its own search fails
+    judges_by_slope: bool = False  # where f is flat to rounding, the Wolfe searches do so
+    diagnoses: bool = False  # a run keeps its least descent and, if it is not solved, the trend of f
     repeats_short_runs: bool = False  # to time them better
     shows_unsolved_wins: bool = True  # tables also count wins as the papers do
     guards_by_time: bool = False  # t_e is not meant to cut any run
@@ -28,12 +30,14 @@ PAPERS = Protocol(
 )
 FAIR = Protocol(
     "fair",
-    stop={"norm": "inf", "rtol": 1e-12, "ftol": None, "max_evaluations": 100_000},  # Hager and Zhang (2006)
+    stop={"norm": "inf", "ftol": None, "max_evaluations": 100_000, "patience": 100},
     time_limit=3600.0,
     usual_metric="cost",  # g is counted apart from f, so NF alone would flatter some methods
     counts_points=True,
     accepts_stalls=False,
-    watches_progress=True,
+    stalls_if_search_fails=True,
+    judges_by_slope=True,
+    diagnoses=True,
     repeats_short_runs=True,
     shows_unsolved_wins=False,
     guards_by_time=True,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
 from optbench.common import values
+from optbench.common.errors import InputError
 from optbench.engine.protocol import PROTOCOLS, STRICT, Protocol
 
 
@@ -23,6 +24,13 @@ def _norm(value: Any) -> Literal[2, "inf"]:
     raise ValueError("should be 2 or inf")
 
 
+def _tests(value: Any) -> tuple[str, ...]:
+    given = {str(name).casefold() for name in values.as_list(value)}
+    if not given or not given <= {"gtol", "ftol"}:
+        raise ValueError("should be gtol, ftol or both")
+    return tuple(sorted(given, reverse=True))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rules:
     protocol: Protocol = STRICT
@@ -33,12 +41,25 @@ class Rules:
     )
     rtol: float = _rule(0.0, values.tolerance, "It also did at {:g} times the norm at the start.", off=0)
     ftol: float | None = _rule(
-        1e-16, values.OrOff(values.tolerance), "It stopped when f changed by at most {:g} times 1 + |f|."
+        1e-16, values.OrOff(values.tolerance), "A run stopped when f changed by at most {:g} times 1 + |f|."
     )
     max_iterations: int = _rule(1_000_000, values.count, "It could take {} iterations.")
     max_evaluations: int | None = _rule(
         None, values.OrOff(values.count), "It could evaluate f and g {} times each."
     )
+
+    patience: int | None = _rule(
+        1,
+        values.OrOff(values.count),
+        "It stalled when the number of successive iterations without a change of x reached {}.",
+    )
+    solved_by: tuple[str, ...] = _rule(
+        ("gtol",), _tests, "A stop by the test on f counted as convergence.", off=("gtol",)
+    )
+
+    def __post_init__(self) -> None:
+        if "ftol" in self.solved_by and self.ftol is None:
+            raise InputError("solved_by names ftol, but that test is off; give an ftol, such as 1e-4")
 
     @classmethod
     def of(cls, protocol: str = "strict", **given: Any) -> Self:
@@ -66,7 +87,8 @@ class Rules:
     @property
     def sentences(self) -> list[str]:
         norm = "2-norm" if self.norm == 2 else "maximum norm"
-        stated = [(STOP_KEYS[name], value) for name, value in self.stop.items() if name != "norm"]
+        silent = ("norm",) if "gtol" in self.solved_by else ("norm", "gtol", "rtol")
+        stated = [(STOP_KEYS[name], value) for name, value in self.stop.items() if name not in silent]
         return [rule["sentence"].format(value, norm=norm) for rule, value in stated if value != rule["off"]]
 
 

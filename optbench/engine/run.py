@@ -193,6 +193,12 @@ class Run:
         return here.gamma
 
 
+def note_descent(run: Run, slope: float) -> None:
+    """Of a direction that the method proposes."""
+    if run.protocol.diagnoses:
+        run._meter.logbook.note_descent(slope, run._here.g_squared)
+
+
 def meter_of(run: Run) -> Meter:
-    """For the loop and its observers. A method has no need of it."""
+    """For optbench's own rules and observers. A method has no need of it."""
     return run._meter

@@ -8,8 +8,8 @@ from pydantic import Field
 
 from optbench.engine.first_step import RULES, LastSearch, first_length
 from optbench.engine.meter import read_only
-from optbench.engine.parameters import Fraction, Parameters
-from optbench.engine.run import Run
+from optbench.engine.parameters import AddedIn, Fraction, Parameters
+from optbench.engine.run import Run, note_descent
 from optbench.engine.status import Status, Stop
 from testfuncs.kernels import Vector
 
@@ -22,13 +22,14 @@ class LineSearch(Parameters):
     required_modules: ClassVar[tuple[str, ...]] = ()
     usual_first_step: ClassVar[str] = "unit"
 
-    first_step: Literal["auto", "unit", "slope", "length", "quadratic"] = Field(
+    first_step: Annotated[Literal["auto", "unit", "slope", "length", "quadratic"], AddedIn(2)] = Field(
         "auto", description="the first t; auto takes the method's own if it has one, else the search's rule"
     )
 
     def __call__(self, run: Run, d: Vector, first: float | None = None) -> float:
         """`first` is the length that the method would try first."""
         slope, protocol = float(run.slope(d)), run.protocol
+        note_descent(run, slope)
         if not math.isfinite(slope):
             if not protocol.ignores_overflow:
                 raise Stop(Status.LINE_SEARCH_FAILED, "the slope g.d is infinite or NaN")

@@ -25,5 +25,9 @@ class Solver(Parameters):
         """
         raise NotImplementedError
 
+    def own_counters(self) -> tuple[str, ...]:
+        """Those that are 0, and not unknown, in a run that never counted them."""
+        return ()
+
     def required_modules(self) -> tuple[str, ...]:
         return ()

@@ -17,6 +17,14 @@ class Status(StrEnum):
     PENDING = "pending"  # planned and not yet run; never stored
 
 
+class Ending(StrEnum):
+    """What more is known of a run that was not solved."""
+
+    AT_BEST = "at the best known f to rounding"
+    FALLING = "still falling"
+    UNBOUNDED = "falling without bound"
+
+
 class Stop(BaseException):
     """Ends a run from any depth. Not an Exception, so that a method's own handlers let it pass."""
 
@@ -27,7 +35,7 @@ class Stop(BaseException):
 CUT_BY_TIME = frozenset({Status.TIME_LIMIT, Status.SKIPPED})
 ROUNDING, FIRST_ITERATION = "rounding ", "first iteration"  # the first is followed by the seed
 # How a table's footnotes tell of runs that were not solved.
-ENDINGS: dict[str, str] = {
+STATUS_WORDS: dict[str, str] = {
     Status.DIVERGED: "diverged",
     Status.STALLED: "stalled short of a solution",
     Status.CONVERGED: "stopped above the starting value",

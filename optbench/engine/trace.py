@@ -10,6 +10,7 @@ MOST_SAMPLES = 64
 Low = tuple[int, int, int, float]
 LOW_FIELDS = ("iterations", "evaluations", "gradient_evaluations", "f")
 MOST_LOWS = 20_000
+LOOSER_GTOLS = (1e-3, 1e-4, 1e-5)  # a run keeps the counts at which it first met each
 
 
 class Sampler:

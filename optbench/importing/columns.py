@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optbench.importing.cells import is_value
-from optbench.importing.words import MEASURED, Heading
+from optbench.importing.words import MEASURED, Meaning
 
 
 @dataclass(eq=False)
@@ -33,7 +33,7 @@ class SourceColumn:
     def holds_values(self) -> bool:
         return sum(map(is_value, self.sample)) > len(self.sample) / 2
 
-    def take(self, meaning: Heading) -> None:
+    def take(self, meaning: Meaning) -> None:
         self.fields, self.seconds = meaning
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from optbench.importing.columns import SourceColumn, having
 from optbench.importing.options import ImportOptions
-from optbench.importing.words import MEASURED, METRICS, Heading, field_of, heading, meaning_of
+from optbench.importing.words import MEASURED, METRICS, Meaning, field_of, heading, meaning_of
 
 _SIZE = re.compile(r"(?i)(?:n|dim) ?= ?(\d+)")
 
@@ -95,7 +95,7 @@ def _are_most_known(columns: list[SourceColumn]) -> bool:
     return 3 * len(having(columns, *METRICS)) >= len(joined)
 
 
-def _method_and_metric(title: str) -> tuple[str, Heading] | None:
+def _method_and_metric(title: str) -> tuple[str, Meaning] | None:
     """Splits a title such as A_iter, nit (A) or "cpu: A", preferring the longest metric."""
     if len(title) > 300 or heading(title):
         return None

@@ -9,7 +9,7 @@ from optbench.importing.header import read_header, read_keys
 from optbench.importing.headerless import assign_by_position
 from optbench.importing.options import ImportOptions
 from optbench.importing.tables import SourceTable
-from optbench.importing.words import FINAL_VALUES, KEYS, METRICS, Heading, is_total, meaning_of, seconds_in
+from optbench.importing.words import FINAL_VALUES, KEYS, METRICS, Meaning, is_total, meaning_of, seconds_in
 
 _MOST_BLANKS = 1_000_000
 
@@ -76,7 +76,7 @@ def _find_metrics(columns: list[SourceColumn], options: ImportOptions, line: int
         _assign_metrics(group, [meaning_of(metric) for metric in options.metrics], line)
 
 
-def _assign_metrics(group: list[SourceColumn], metrics: list[Heading], line: int) -> None:
+def _assign_metrics(group: list[SourceColumn], metrics: list[Meaning], line: int) -> None:
     if len(group) == len(metrics):
         for column, metric in zip(group, metrics, strict=True):
             column.take(metric)

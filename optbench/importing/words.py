@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from optbench.engine.status import ENDINGS, Status
+from optbench.engine.status import STATUS_WORDS, Status
 from testfuncs.naming import normalized
 
 KEYS = ("method", "function", "n")
@@ -78,7 +78,7 @@ _NORM_OF_G = re.compile(
 )
 
 
-class Heading(NamedTuple):
+class Meaning(NamedTuple):
     fields: tuple[str, ...]  # several for cells such as 61/140/0.03
     seconds: float = 1  # in a unit of time
 
@@ -87,27 +87,27 @@ def seconds_in(unit: str) -> float | None:
     return _SECONDS_IN.get(normalized(unit).removeprefix("in"))
 
 
-def _single(text: str) -> Heading | None:
+def _single(text: str) -> Meaning | None:
     word = _spelling(text)
     if word in _FIELDS:
-        return Heading((_FIELDS[word],))
+        return Meaning((_FIELDS[word],))
     if text.startswith("neval_"):  # the other counters of SolverBenchmark.jl
-        return Heading(("drop",))
+        return Meaning(("drop",))
     if _NORM_OF_G.fullmatch(text.casefold()):
-        return Heading(("grad_norm",))
+        return Meaning(("grad_norm",))
     for stem in (word, _QUALIFIER.sub("", word, count=1)):
         if _FIELDS.get(stem) in METRICS and len(stem) > 1:
-            return Heading((_FIELDS[stem],))
+            return Meaning((_FIELDS[stem],))
         for unit, seconds in _SECONDS_IN.items():
             name = stem.removesuffix(unit).removesuffix("in")
             is_plain_word = name == "t" and text.isalpha()  # such as "ts" or "tmin"
             if stem.endswith(unit) and _FIELDS.get(name) == "cpu_seconds" and not is_plain_word:
-                return Heading(("cpu_seconds",), seconds)
+                return Meaning(("cpu_seconds",), seconds)
     return None
 
 
 @lru_cache(maxsize=10_000)
-def heading(text: str) -> Heading | None:
+def heading(text: str) -> Meaning | None:
     """What a heading such as NOI, Time (ms), NI/NF/CPU or NOI (NOF) means."""
     if len(text) > 100 or not text:
         return None
@@ -117,7 +117,7 @@ def heading(text: str) -> Heading | None:
     measured = [part for part in parts if part and part.fields[0] in MEASURED]
     if len(measured) < len(parts):
         return None
-    return Heading(tuple(part.fields[0] for part in measured), math.prod(part.seconds for part in measured))
+    return Meaning(tuple(part.fields[0] for part in measured), math.prod(part.seconds for part in measured))
 
 
 def field_of(text: str) -> str:
@@ -125,9 +125,9 @@ def field_of(text: str) -> str:
     return found.fields[0] if (found := heading(text)) else ""
 
 
-def meaning_of(field: str) -> Heading:
+def meaning_of(field: str) -> Meaning:
     """Of a field as --column and --metric name it."""
-    return Heading((field,)) if field in ("drop", "setting") else heading(field) or Heading(())
+    return Meaning((field,)) if field in ("drop", "setting") else heading(field) or Meaning(())
 
 
 _STATUSES = _by_spelling(
@@ -164,11 +164,11 @@ def status_named(word: str) -> Status | None:
 
 def status_in_footnote(text: str) -> Status | None:
     """Of a footnote as optbench writes them, such as "1 of 1 run diverged"."""
-    if not (told := re.match(r"\d+ of \d+ runs? ([^,.]*)", text)):
+    if not (told := re.match(r"\d+ of \d+ runs? ([^,.(]*[^,.( ])", text)):
         return None
     if told[1].startswith("stalled"):  # which release 1.0 worded otherwise
         return Status.STALLED
-    return next((Status(status) for status, ending in ENDINGS.items() if ending == told[1]), None)
+    return next((Status(status) for status, ending in STATUS_WORDS.items() if ending == told[1]), None)
 
 
 def truth(word: str) -> bool | None:

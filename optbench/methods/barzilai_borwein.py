@@ -10,6 +10,7 @@ from optbench.engine.run import Run
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Step
 from optbench.methods.base import Method
+from optbench.methods.restarts import count_restart
 from optbench.searches.grippo import Grippo
 from testfuncs.kernels import Vector
 
@@ -26,6 +27,8 @@ class BB(Method):
         size = 0.0
         while True:
             if not 1e-30 < size < 1e30:  # no positive curvature is known: try a step of length 1
+                if run.iterations:
+                    count_restart(run)
                 size = 1 / run.grad_norm if run.grad_norm > 0 else 1.0
             d = -run.g
             yield d, self.line_search(run, d, first=size)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
+from optbench.engine.metrics import FALLBACKS, RESTARTS
 from optbench.engine.run import Run
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Advance, Solver, Step
@@ -25,6 +26,9 @@ class Method(Solver):
     def drive(self, run: Run, advance: Advance) -> None:
         for step in self.steps(run):
             advance(step)
+
+    def own_counters(self) -> tuple[str, ...]:
+        return RESTARTS.name, FALLBACKS.name
 
     def required_modules(self) -> tuple[str, ...]:
         return self.line_search.required_modules

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from optbench.common.errors import InputError
-from optbench.engine.parameters import Parameters
+from optbench.engine.parameters import Parameters, format_of
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Solver
 from optbench.methods import conjugate as cg
@@ -36,8 +36,6 @@ RESERVED = (
     *("SM", "HSM", "ADSS", "TADSS", "ADD", "NADD", "HADD", "GD", "AGD", "SD", "SD-AITKEN", "BB", "BB2"),
     *("CG-FR", "CG-PRP+", "CG-HS", "CG-DY", "L-BFGS-B", "SCIPY-CG", "CG_DESCENT"),
 )
-# Runs were stored before these parameters existed, so at their defaults they are no part of a run's key.
-_LEFT_OUT = (("first_step", "auto"), ("restart", "never"))
 _P = TypeVar("_P", bound=Parameters)
 _T = TypeVar("_T")
 
@@ -83,7 +81,7 @@ def build_method(
     own = {field: given[key] for key in given if (field := _field_named(kind, key))}
     others = {key: value for key, value in given.items() if not _field_named(kind, key)}
     if issubclass(kind, Method):
-        own["line_search"] = _build_line_search(kind, own.get("line_search"), others, searches)
+        own["line_search"] = _build_line_search(kind, own.get("line_search"), others, searches, kind.name)
     elif others:
         raise _unknown_parameter(kind.name, next(iter(others)), list(kind.model_fields))
     method = _construct(kind, kind.name, own)
@@ -93,9 +91,13 @@ def build_method(
     return method
 
 
-def _settings(source: Parameters) -> dict[str, Any]:
+def _settings(source: Parameters, usual: Parameters | None = None) -> dict[str, Any]:
+    """`usual` gives what is left out, if that is not the class."""
     settings = source.model_dump(mode="json", exclude={"line_search"})
-    return {key: value for key, value in settings.items() if (key, value) not in _LEFT_OUT}
+    for key, field in type(source).model_fields.items():
+        if format_of(field) > 1 and getattr(source, key) == field.default == getattr(usual or source, key):
+            del settings[key]
+    return settings
 
 
 def parameters_of(method: Solver) -> dict[str, Any]:
@@ -103,16 +105,28 @@ def parameters_of(method: Solver) -> dict[str, Any]:
     settings = _settings(method)
     if not isinstance(method, Method):
         return settings
-    search = _settings(method.line_search)
-    if search.keys() & settings.keys():
+    usual = usual_search(type(method))
+    search = _settings(method.line_search, usual if type(usual) is type(method.line_search) else None)
+    if search.keys() & type(method).model_fields.keys():
         return settings | {"line_search": {"name": method.line_search.name, **search}}
     return settings | {"line_search": method.line_search.name} | search
 
 
+def usual_search(kind: type[Solver]) -> LineSearch:
+    return kind.model_fields["line_search"].get_default(call_default_factory=True)
+
+
+def build_search(given: Mapping[str, Any], own: Iterable[type[LineSearch]]) -> LineSearch:
+    """One that belongs to no method, so that it has its own defaults."""
+    if "name" not in given:
+        raise ParameterError("line_search needs a name, as in {name: wolfe, sigma: 0.01}")
+    return _build_line_search(Method, given, {}, own, "line_search")
+
+
 def _build_line_search(
-    owner: type[Solver], choice: Any, settings: dict[str, Any], own: Iterable[type[LineSearch]]
+    owner: type[Solver], choice: Any, settings: dict[str, Any], own: Iterable[type[LineSearch]], title: str
 ) -> LineSearch:
-    default = owner.model_fields["line_search"].get_default(call_default_factory=True)
+    default = usual_search(owner)
     if isinstance(choice, Mapping):
         settings = {str(key): value for key, value in choice.items()} | settings
         choice = settings.pop("name", None)
@@ -127,9 +141,9 @@ def _build_line_search(
     values = {} if choice is kind else choice.model_dump()
     for key, value in settings.items():
         if not (field := _field_named(kind, key)):
-            raise _unknown_parameter(owner.name, key, [*owner.model_fields, *kind.model_fields])
+            raise _unknown_parameter(title, key, [*owner.model_fields, *kind.model_fields])
         values[field] = value
-    return _construct(kind, owner.name, values)
+    return _construct(kind, title, values)
 
 
 def _field_named(kind: type[Parameters], key: str) -> str | None:

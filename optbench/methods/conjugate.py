@@ -7,10 +7,12 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from optbench.engine.parameters import AddedIn
 from optbench.engine.run import Run
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Step
 from optbench.methods.base import Method
+from optbench.methods.restarts import Fallback, count_restart, fall_back
 from optbench.searches.approximate_wolfe import ApproximateWolfe
 from optbench.searches.wolfe import StrongWolfe
 from testfuncs.kernels import Vector
@@ -21,14 +23,15 @@ _POWELL_SHARE = 0.2
 class ConjugateGradient(Method):
     """Define `beta`, or `direction` for a three-term or spectral method.
 
-    A direction that does not descend is replaced by -g.
+    A direction that does not descend is replaced by -g, unless `fallback` is off.
     """
 
     counts_revision: ClassVar[int] = 1
     line_search: LineSearch = StrongWolfe()
-    restart: Literal["never", "powell", "n"] | Annotated[int, Field(ge=1)] = Field(
+    restart: Annotated[Literal["never", "powell", "n"] | Annotated[int, Field(ge=1)], AddedIn(2)] = Field(
         "never", description="when else to go along -g: by Powell's test, or every so many steps"
     )
+    fallback: Fallback = True
 
     def beta(self, run: Run, old_g: Vector, d: Vector) -> float:
         """`run` is at the new point; `old_g` and `d` belong to the step that led there."""
@@ -42,12 +45,14 @@ class ConjugateGradient(Method):
         while True:
             slope = run.slope(d)
             if not -math.inf < slope < 0:
+                fall_back(run, slope, self.fallback)
                 d, slope, since_restart = -run.g, -run.g_squared, 0
             t = self.line_search(run, d, self._papers_guess(run, linear_change / slope))
             old_g, linear_change = run.g, t * slope
             yield d, t
             since_restart += 1
             if t == 0 or self._restarts(run, old_g, since_restart):
+                count_restart(run)
                 d, since_restart = -run.g, 0
             else:
                 d = self.direction(run, old_g, d)

@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from optbench.engine.run import Run
+from optbench.engine.run import Run, note_descent
 from optbench.engine.solver import Step
 from optbench.methods.base import Method
 from optbench.searches.armijo import Armijo
@@ -53,6 +53,7 @@ class ADD(Method):
             d = run.direction()
             slope = float(run.slope(d))
             if self.search == "curve" and isinstance(self.line_search, Armijo) and math.isfinite(slope):
+                note_descent(run, slope)
                 t = self.line_search.backtrack(
                     run,
                     lambda _, t: run.trial(*step(t)),

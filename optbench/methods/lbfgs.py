@@ -10,6 +10,7 @@ from optbench.engine.run import Run
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Step
 from optbench.methods.base import Method
+from optbench.methods.restarts import Fallback, count_restart, fall_back
 from optbench.searches.wolfe import StrongWolfe
 from testfuncs.kernels import Vector
 
@@ -22,19 +23,22 @@ class LBFGS(Method):
     name = "L-BFGS"
     line_search: LineSearch = StrongWolfe(curvature=0.9)
     memory: int = Field(10, ge=1, le=100, description="how many correction pairs are kept")
+    fallback: Fallback = True
 
     def steps(self, run: Run) -> Iterator[Step]:
         pairs: deque[Pair] = deque(maxlen=self.memory)
         scale = 1.0
         while True:
             d = _two_loops(run, pairs, scale)
-            if pairs and not -math.inf < run.slope(d) < 0:
+            if pairs and not -math.inf < (slope := run.slope(d)) < 0:
+                fall_back(run, slope, self.fallback)
                 pairs.clear()
                 continue
             t = self.line_search(run, d, first=1.0 if pairs or not run.grad_norm else 1 / run.grad_norm)
             yield d, t
             sy, yy = run.dot(run.s, run.y), run.dot(run.y, run.y)
             if t == 0:
+                count_restart(run)
                 pairs.clear()
             elif sy > 0 and yy > 0:  # else the update would not be positive definite
                 pairs.append((run.s, run.y, sy))

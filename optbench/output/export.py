@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,7 +22,7 @@ from optbench.output.tables import spreadsheet
 from optbench.output.tables.formats import render
 from optbench.output.tables.latex_text import escape, packages_for
 from optbench.output.tables.layouts import build_tables, configured
-from optbench.output.tables.model import Table
+from optbench.output.tables.model import Table, numbered
 from optbench.results.manifest import Manifest
 from optbench.study.table_request import TableRequest, shared_by
 
@@ -37,13 +38,18 @@ def _tables(
     if comparison.metric(None) in ranked:
         ranked = [comparison.metric(None)]
     ranking = TableRequest(tuple(comparison.methods), tuple(ranked[:1]), "ranking")
-    wanted = [ranking.completed(configured(frame))[0], replace(request, layout="cells", by_dimension=True)]
+    ranking = ranking.completed(configured(frame))[0]
+    ranking = replace(ranking, metrics=ranking.metrics[:1])
+    wanted = [ranking, replace(request, layout="cells", by_dimension=True)]
     if len(comparison.methods) > 1:
         averaged = tuple(metric for metric in comparison.metrics_named(request.metrics) if metric.is_averaged)
-        wanted.append(replace(request, layout="pairwise", metrics=averaged))
+        wanted += [
+            replace(request, layout="pairwise", metrics=averaged),
+            replace(ranking, layout="robustness"),
+        ]
     for one in wanted:
         try:
-            yield build_tables(frame, one)[0]
+            yield from build_tables(frame, one)
         except InputError as error:
             _log.warning("no %s table: %s", one.layout, error)
 
@@ -51,8 +57,11 @@ def _tables(
 def _profiles(comparison: Comparison, metrics: Sequence[Metric]) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """The name, caption and numbers of each."""
     wanted: dict[str, tuple[str, Callable[[Comparison], pd.DataFrame]]] = {}
-    for metric in (metric for metric in metrics if metric.is_averaged):
-        name = re.sub(r"[\W_]+", "-", metric.name, flags=re.ASCII)
+    names: Counter[str] = Counter()
+    for metric in dict.fromkeys(metric for metric in metrics if metric.is_averaged):
+        name = re.sub(r"[\W_]+", "-", metric.name, flags=re.ASCII).strip("-") or "metric"
+        names[name.casefold()] += 1
+        name = numbered(name, names[name.casefold()])
         performance = partial(profiles.performance_profile, metric=metric)
         wanted[f"performance-{name}"] = f"{metric.title}: performance profile", performance
         if len(comparison.methods) == 2:

@@ -1,12 +1,15 @@
 """The paragraph that states how an experiment was made."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from optbench.analysis.caveats import fallback_counts
 from optbench.analysis.comparison import Comparison
 from optbench.common.names import counted, listed
 from optbench.engine.rules import Rules
 from optbench.results.manifest import Manifest
+from optbench.results.setup import OUTDATED
 
 
 def _value(given: Any) -> str:
@@ -25,14 +28,22 @@ def _method(entry: dict[str, Any]) -> str:
     return f"{entry['label']} ({', '.join(settings)})" if settings else entry["label"]
 
 
-def _stopping(rules: Rules) -> Iterator[str]:
+def _stopping(rules: Rules, is_outdated: bool) -> Iterator[str]:
     yield f"All ran under optbench's {rules.protocol.name} protocol, in double precision."
-    yield from rules.sentences
+    if is_outdated:
+        yield from [OUTDATED, *replace(rules, patience=None).sentences]
+    else:
+        yield from rules.sentences
     yield f"Its CPU time was limited to t_e = {rules.time_limit:g} s."
     if rules.protocol.tests_late:
         yield "The gradient test was applied one iteration late."
     ending = "converged or stalled near a stationary point" if rules.protocol.accepts_stalls else "converged"
     yield f"A run counts as solved if it {ending}, and did not end above its start."
+    if rules.protocol.judges_by_slope and not is_outdated:
+        yield (
+            "Where f changed by less than 1e-06 |f|, the Wolfe searches judged the decrease from the slopes, "
+            "unless textbook = true is stated."
+        )
     if rules.protocol.counts_points:
         yield "f and g are each counted once at a point."
     else:
@@ -51,8 +62,10 @@ def setup_text(manifest: Manifest, comparison: Comparison) -> str:
         cpus = sorted(set(comparison.frame["cpu"]) - {""}) or [manifest.cpu]
         sentences += [
             f"The methods, with their line searches and constants, were {'; '.join(map(_method, own))}.",
-            *_stopping(comparison.setup.rules),
+            *_stopping(comparison.setup.rules, comparison.setup.is_outdated),
             f"{comparison.setup.cost_text}, where NF and NG count the evaluations of f and g.",
             f"The runs used one core each of {listed(cpus)} ({manifest.system}), with {listed(versions)}.",
         ]
+    if fallbacks := fallback_counts(comparison.overall):
+        sentences.append(f"A direction that did not descend was replaced by -g: {fallbacks}.")
     return " ".join(sentences + comparison.warnings)

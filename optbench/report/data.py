@@ -15,7 +15,7 @@ from optbench.analysis.comparison import Comparison
 from optbench.analysis.costs import cost_range
 from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
-from optbench.engine.metrics import Metric
+from optbench.engine.metrics import STANDARD, Metric
 from optbench.output.figures.palette import COLOURS
 from optbench.output.tables.cells import GAPS, WITHIN_ROUNDING, total_cell
 from optbench.results.experiment import Experiment
@@ -91,7 +91,8 @@ def _traces(experiment: Experiment, comparison: Comparison) -> str:
 def embedded(experiment: Experiment, comparison: Comparison, shown: Metric) -> dict[str, Any]:
     """`comparison` has the runs' history. Lists are by method, then by problem."""
     methods, functions = comparison.methods, {name: k for k, name in enumerate(comparison.dimensions)}
-    metrics, sums = comparison.metrics, comparison.by_function
+    metrics = [m for m in comparison.metrics if m in STANDARD or m.name in comparison.frame or m == shown]
+    sums = comparison.by_function
     return {
         "methods": [
             f"{method} (imported)" if method in comparison.imported else method for method in methods

@@ -19,6 +19,7 @@ from optbench.output.setup_text import setup_text
 from optbench.output.tables.layouts import build_tables, configured
 from optbench.output.tables.model import Table
 from optbench.output.tables.ranking import ranking_sentence, ranking_table
+from optbench.output.tables.robustness import robustness_tables
 from optbench.report.data import embedded
 from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame, with_history
@@ -76,6 +77,16 @@ class Section:
             return opening
         return f"{opening} {ranking_sentence(ranking(self.comparison, self._ranked_by))}"
 
+    @property
+    def robustness(self) -> list[Table]:
+        with suppress(InputError):  # nobody leads
+            return (
+                robustness_tables(self.comparison, self._ranked_by)
+                if len(self.comparison.methods) > 1
+                else []
+            )
+        return []
+
     @cached_property
     def _ranked_by(self) -> Metric:
         request = TableRequest(layout="ranking").completed(configured(self.comparison.frame))[0]
@@ -111,7 +122,10 @@ class Section:
         """A sign and a description for each n, or for an imported sum."""
         sizes, runs = self.comparison.dimensions[function], self.comparison.by_function[function][method].runs
         places = ["the sum"] if (method, function) in self.comparison.sums else [f"n = {n}" for n in sizes]
-        return [(_glyph(run), f"{place}: {run.status}") for place, run in zip(places, runs, strict=True)]
+        return [
+            (_glyph(run), f"{place}: {run.status} {run.ending or ''}".strip())
+            for place, run in zip(places, runs, strict=True)
+        ]
 
     @property
     def data(self) -> dict[str, Any]:

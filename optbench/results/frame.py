@@ -10,7 +10,8 @@ import pandas as pd
 
 from optbench.common.errors import InputError
 from optbench.engine.metrics import BUILT_IN, FIELDS, cost
-from optbench.engine.status import ROUNDING
+from optbench.engine.status import ROUNDING, Ending
+from optbench.engine.verdict import F_ROUNDING
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.results.record import COUNTS, REALS, Record
@@ -30,10 +31,13 @@ def setups_of(frame: pd.DataFrame) -> dict[Setup, list[str]]:
     """Each with its methods. A frame has several after `pd.concat`; a user's own may have `attrs` alone."""
     if "setup" not in frame:
         return {Setup.of(frame.attrs): frame["method"].unique().tolist()}
-    own = frame[~frame["imported"].eq(True)] if "imported" in frame else frame
+    is_imported = frame.get("imported", pd.Series(False, frame.index)).eq(True).to_numpy()
     found: dict[Setup, list[str]] = {}
-    for text, methods in (frame if own.empty else own).groupby("setup", sort=False, dropna=False)["method"]:
+    for text, methods in frame[~is_imported].groupby("setup", sort=False, dropna=False)["method"]:
         found.setdefault(_parsed_setup(text), []).extend(methods.unique())
+    for text in frame["setup"][is_imported].unique():  # only the weight in their cost is that of the folder
+        setup = _parsed_setup(text)
+        found.setdefault(Setup(None, setup.gradient_weight) if found else setup, [])
     return found
 
 
@@ -107,6 +111,16 @@ def _own_columns(records: list[Record], manifest: Manifest) -> dict[str, Any]:
     return columns
 
 
+def _endings(frame: pd.DataFrame, trends: list[str]) -> list[str]:
+    """The best known f is the least of the solved runs: an unsolved run cannot vouch for itself."""
+    best = frame["f"].where(frame["solved"]).groupby([frame["function"], frame["n"]]).transform("min")
+    is_at_best = ~frame["solved"] & ((frame["f"] - best).abs() <= F_ROUNDING * best.abs().clip(lower=1))
+    return [
+        trend or (str(Ending.AT_BEST) if at_best else "")
+        for trend, at_best in zip(trends, is_at_best, strict=True)
+    ]
+
+
 def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
     entries, setup = manifest.config.get("functions", ()), manifest.setup
     groups = {entry["label"]: entry.get("group") for entry in entries}
@@ -138,6 +152,16 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
     for name, values in _own_columns(records, manifest).items():
         if name not in frame and name not in FIELDS:
             frame.insert(list(frame).index("group"), name, values)
+    algorithms = {entry["label"]: entry["method"] for entry in manifest.config.get("methods", ())}
+    frame["algorithm"] = [algorithms.get(record["method"], "") for record in records]
+    frame["line_search"] = [manifest.searches.get(record["method"], "") for record in records]
+    frame["reached"] = [json.dumps(r["reached"]) if "reached" in r else None for r in records]
+    is_diagnosed = setup.rules and setup.rules.protocol.diagnoses and not setup.is_outdated
+    frame.insert(
+        list(frame).index("solved") + 1,
+        "ending",
+        _endings(frame, column("ending", "")) if is_diagnosed else "",
+    )
     frame["setup"] = setup.as_text()
     frame.attrs = setup.as_config() | {
         "name": manifest.name,

@@ -33,6 +33,7 @@ class Manifest:
     method_keys: dict[str, str] = field(default_factory=dict)  # by label
     function_keys: dict[str, str] = field(default_factory=dict)
     undefined: list[tuple[str, int, str]] = field(default_factory=list)  # function, n, why
+    searches: dict[str, str] = field(default_factory=dict)  # by method, as a ranking states them
     metrics: list[dict[str, Any]] = field(default_factory=list)  # those of the functions
     versions: dict[str, str] = field(default_factory=provenance.versions)
     cpu: str = field(default_factory=provenance.cpu_name)
@@ -47,6 +48,7 @@ class Manifest:
             method_keys={method.label: method.key for method in study.methods},
             function_keys={function.label: function.key for function in study.functions},
             undefined=[(f.label, n, why) for f in study.functions for n, why in f.undefined.items()],
+            searches={method.label: method.search_text for method in study.methods},
             metrics=[metric.as_config() for metric in study.metrics],
         )
 
@@ -96,7 +98,7 @@ def read_manifest(folder: Path) -> Manifest:
         stored = json.loads(text)
         version = stored["format_version"]
         if version <= FORMAT_VERSION:
-            stored.setdefault("metrics", [])  # which format 3 added
+            stored = {"searches": {}, "metrics": []} | stored  # which format 3 added
             manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
             _require_consistency(manifest)
             return manifest
@@ -112,7 +114,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _require_consistency(manifest: Manifest) -> None:
-    keys = [*manifest.method_keys.values(), *manifest.function_keys.values()]
+    keys = [*manifest.method_keys.values(), *manifest.function_keys.values(), *manifest.searches.values()]
     are_texts = all(isinstance(text, str) for text in (manifest.name, *keys, *manifest.versions.values()))
     if not are_texts or manifest.dimensions.keys() != manifest.function_keys.keys():
         raise ValueError("its names and keys do not fit its config")

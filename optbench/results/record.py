@@ -4,13 +4,14 @@ import json
 import math
 from typing import Any
 
-from optbench.engine.status import Status
+from optbench.engine.status import Ending, Status
 
 Record = dict[str, Any]
 COUNTS = ("iterations", "evaluations", "gradient_evaluations")
 REALS = ("cpu_seconds", "f", "grad_norm")
 NO_N = 0  # of an imported run whose n is not known, or of a sum over dimensions
 _STORED_STATUSES = frozenset(Status) - {Status.PENDING}
+_ENDINGS = frozenset(Ending)
 _NON_FINITE = ("inf", "-inf", "nan")
 
 
@@ -63,6 +64,10 @@ def is_record(line: Any) -> bool:
             and ("reruns" not in line or all(map(_is_rerun, line["reruns"].values())))
             and type(line.get("group", "")) is str
             and all(line[key] is None or _is_real(line[key]) for key in REALS)
+            and all(
+                len(counts) == 3 and all(map(_is_real, counts)) for counts in line.get("reached", {}).values()
+            )
+            and line.get("ending", Ending.FALLING) in _ENDINGS
             and all(map(_is_real, line.get("metrics", {}).values()))
             and 0 <= (line["cpu_seconds"] or 0) < math.inf
             and type(line.get("time_limit", 0)) in (float, int)

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from optbench.engine.metrics import GRADIENT_WEIGHT, Metric
+from optbench.engine.protocol import PROTOCOLS
 from optbench.engine.rules import STOP_KEYS, Rules
+
+OUTDATED = (
+    "These runs were made under the fair protocol of optbench 1.2 or earlier, whose stall rule and Wolfe "
+    "searches ended some runs too soon; `optbench run` does them again."
+)
+_IN_THE_NOTE = ("norm", "gtol", "rtol", "max_iterations", "max_evaluations", "ftol", "solved_by")
 
 
 @dataclass(frozen=True)
@@ -14,23 +21,29 @@ class Setup:
     rules: Rules | None = None  # None for runs that were made elsewhere
     gradient_weight: float = GRADIENT_WEIGHT
     metrics: tuple[Metric, ...] = ()  # those of the functions
+    is_outdated: bool = False  # made under `fair` before its rules were corrected
 
     @classmethod
     def of(cls, config: Mapping[Any, Any]) -> Self:
         """From a stored config, or from a frame's `attrs`, which have the same keys."""
-        rules = None
+        rules, is_outdated = None, False
         if config.get("protocol"):
             time_limit = config.get("time_limit") or Rules.time_limit
             stop = {key: STOP_KEYS[key]["parse"](value) for key, value in config.get("stop", {}).items()}
+            # Then patience was no key of `stop`, but a rule of another kind.
+            is_outdated = bool(stop) and "patience" not in stop and PROTOCOLS[config["protocol"]].diagnoses
             rules = Rules.of(config["protocol"], time_limit=float(time_limit), **stop)
         metrics = tuple(Metric(**described) for described in config.get("metrics", ()))
-        return cls(rules, float(config.get("gradient_weight", GRADIENT_WEIGHT)), metrics)
+        return cls(rules, float(config.get("gradient_weight", GRADIENT_WEIGHT)), metrics, is_outdated)
 
     def as_config(self) -> dict[str, Any]:
         rules = self.rules
+        stop = rules.stop if rules else {}
+        if self.is_outdated:
+            del stop["patience"]
         return {
             "protocol": rules and rules.protocol.name,
-            "stop": rules.stop if rules else {},
+            "stop": stop,
             "time_limit": rules and rules.time_limit,
             "gradient_weight": self.gradient_weight,
             "metrics": [metric.as_config() for metric in self.metrics],
@@ -48,17 +61,35 @@ class Setup:
     def notes(self) -> list[str]:
         if not (rules := self.rules):
             return []
+        usual = Rules.of(rules.protocol.name).stop
+        changed = [
+            key for key, value in rules.stop.items() if value != usual[key] and key not in _IN_THE_NOTE
+        ]
+        notes = [f"{key} = {'off' if rules.stop[key] is None else rules.stop[key]}." for key in changed]
+        if self.is_outdated:
+            notes.append(OUTDATED)
         if rules.protocol.accepts_stalls:
-            return [f"t_e = {rules.time_limit:g} s of CPU time per run; protocol: {rules.protocol.name}."]
+            return [
+                f"t_e = {rules.time_limit:g} s of CPU time per run; protocol: {rules.protocol.name}.",
+                *notes,
+            ]
         bound = f"max({rules.gtol:g}, {rules.rtol:g} |g0|)" if rules.rtol else f"{rules.gtol:g}"
+        tests = {"gtol": f"|g|_{rules.norm} <= {bound}", "ftol": "the test on f"}
+        solved = " or ".join(tests[name] for name in rules.solved_by)
         budget = f" within {rules.max_evaluations} evaluations" if rules.max_evaluations else ""
-        solved = f"Solved: |g|_{rules.norm} <= {bound}{budget}"
-        return [f"Protocol: {rules.protocol.name}. {solved}; t_e = {rules.time_limit:g} s."]
+        return [
+            f"Protocol: {rules.protocol.name}. Solved: {solved}{budget}; t_e = {rules.time_limit:g} s.",
+            *notes,
+        ]
 
 
 def mixture_notes(methods: Mapping[Setup, list[str]]) -> list[str]:
     """What differs between the set-ups in one frame, each of which comes with its methods."""
-    settings = {setup: setup.as_config() | setup.rules.stop for setup in methods if setup.rules}
+    settings = {
+        setup: setup.as_config() | setup.rules.stop | {"outdated": setup.is_outdated}
+        for setup in methods
+        if setup.rules
+    }
     notes, first = [], next(iter(methods))
     if any(setup.gradient_weight != first.gradient_weight for setup in methods):
         notes.append(f"The runs come with different gradient weights; here {first.cost_text} for all.")

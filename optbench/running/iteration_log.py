@@ -28,7 +28,8 @@ class RowMaker:
         if run.iterations % self._every == 0:
             row = {"iteration": run.iterations, "evaluations": run.evaluations, "f": run.plain_f}
             row |= {"grad_norm": run.tested_norm, "step": self._step(run), "gamma": run.gamma}
-            self._take(row | self._blanks | logbook.latest | logbook.counts)  # its own gamma replaces ours
+            own = self._blanks | logbook.latest | logbook.counts
+            self._take(row | {f"own {name}" if name in row else name: value for name, value in own.items()})
         logbook.latest.clear()
         self._previous = (run.x, run.grad_norm)
 

@@ -101,8 +101,13 @@ class RunTask:
                 raise InputError(
                     f"the method counts or records '{metric.name}', which is a metric of the function"
                 )
-            with np.errstate(all="ignore"):
-                value = metric.measure(x.copy()) if np.isfinite(x).all() else math.nan
+            try:
+                with np.errstate(all="ignore"):
+                    value = metric.measure(x.copy()) if np.isfinite(x).all() else math.nan
+            except Exception as error:
+                raise RuntimeError(
+                    f"the metric {metric.name} raised {type(error).__name__}: {error}"
+                ) from error
             metrics[metric.name] = as_number(metric.name, value)
         return replace(outcome, metrics=metrics)
 
@@ -145,14 +150,16 @@ def _counts(outcome: Outcome) -> Result:
 
 
 def _as_result(outcome: Outcome) -> Result:
-    return _counts(outcome) | {
+    result = _counts(outcome) | {
         "f": outcome.point.f,
         "grad_norm": outcome.grad_norm,
         "message": outcome.message,
-        "trace": outcome.trace,
-        "lows": packed(outcome.lows),
-        **({"metrics": outcome.metrics} if outcome.metrics else {}),
     }
+    if outcome.metrics:
+        result["metrics"] = outcome.metrics
+    if outcome.reached is not None:
+        result["reached"] = {f"{gtol:g}": counts for gtol, counts in outcome.reached.items()}
+    return result | {"ending": outcome.ending or "", "trace": outcome.trace, "lows": packed(outcome.lows)}
 
 
 @dataclass(frozen=True)

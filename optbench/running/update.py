@@ -16,7 +16,7 @@ from optbench.engine.status import CUT_BY_TIME, FIRST_ITERATION, Status
 from optbench.results.corrections import must_be_redone
 from optbench.results.experiment import Experiment
 from optbench.results.history import History
-from optbench.results.manifest import Manifest
+from optbench.results.manifest import MANIFEST, Manifest, read_manifest
 from optbench.results.record import Record, new_record
 from optbench.results.reruns import as_rerun, is_final, with_reruns_of
 from optbench.results.store import Store, open_store
@@ -27,6 +27,10 @@ from optbench.study.study import FunctionChoice, MethodChoice, Rerun, Study
 
 _log = logging.getLogger(__name__)
 _TO_DO = (Status.PENDING, Status.ERROR)  # an error's cause may have been mended
+_REDONE = (
+    "the fair protocol has been corrected since these runs were stored (rtol, the Wolfe searches, the stall "
+    "rule), so they are done again; the old ones stay in runs.jsonl"
+)
 
 
 class Progress(Protocol):
@@ -60,6 +64,8 @@ def update_experiment(
             imported = {record["method"].casefold() for record in store.stored if record.get("imported")}
             if clashes := [method.label for method in study.methods if method.label.casefold() in imported]:
                 raise InputError(f"{folder} holds imported runs of {clashes[0]}; give this one another label")
+            if (folder / MANIFEST).exists() and read_manifest(folder).setup.is_outdated and store.stored:
+                _log.warning("%s", _REDONE)
             manifest = Manifest.of(study)
             manifest.write(folder)
             _Update(part, store, [] if force else list(reuse_from), only_this_build, progress).run(backend)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from optbench.engine.meter import read_only
 from optbench.engine.parameters import Fraction
-from optbench.engine.run import Run
+from optbench.engine.run import Run, note_descent
 from optbench.engine.search import SMALLEST_STEP, LineSearch, Sigma
 from optbench.engine.status import Status, Stop
 from testfuncs.kernels import Vector
@@ -28,7 +28,10 @@ class Armijo(LineSearch):
         """The usual case goes straight to the loop: at n = 1000 the general way costs two more trials."""
         lengths, protocol = self._usual_lengths, run.protocol
         if lengths and first is None and math.isfinite(slope := float(run.slope(d))):
-            d = read_only(d) if protocol.counts_points else d
+            if protocol.counts_points:
+                d = read_only(d)
+            if protocol.diagnoses:
+                note_descent(run, slope)
             return _first_to_pass(lengths, run.trial, d, run.plain_f, slope, protocol.ignores_overflow)
         return super().__call__(run, d, first)
 

@@ -2,10 +2,11 @@
 
 import math
 import sys
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from optbench.engine.parameters import AddedIn
 from optbench.engine.run import Run
 from optbench.engine.search import Curvature, LineSearch, Sigma
 from optbench.searches.interpolation import Trial, cubic, parabola, secant
@@ -14,6 +15,7 @@ from testfuncs.kernels import Vector
 
 _LEAST_SHRINKAGE = 0.66  # of the bracket, in two trials
 _LOST_IN_ROUNDING = sys.float_info.epsilon / 1000
+FLAT = 1e-6  # a smaller change of f, as a share, may be rounding (Hager and Zhang's epsilon)
 _LEAST_GROWTH, _MOST_GROWTH = 1.1, 4.0  # of the last advance, while nothing is bracketed
 
 
@@ -39,18 +41,22 @@ class WeakWolfe(WolfeSearch):
     """Sufficient decrease, and a slope that has risen to `curvature` times that at t = 0, or above."""
 
     name = "weak-wolfe"
+    textbook: Annotated[bool | Literal["auto"], AddedIn(3)] = Field(
+        "auto", description="judge the decrease by f alone, even where f is flat; auto: except under fair"
+    )
 
     def is_level(self, new_slope: float, slope: float) -> bool:
         return new_slope >= self.curvature * slope
 
     def search(self, run: Run, d: Vector, slope: float, first: float) -> float:
-        f, t = run.plain_f, first
+        is_textbook = not run.protocol.judges_by_slope if self.textbook == "auto" else self.textbook
+        f, t = run.plain_f if is_textbook else 0.0, first
         # Once `other` is found, an acceptable length lies between it and `best`, the lowest point so far.
         best, other = Trial(0.0, f, slope), None
         older_width = old_width = math.inf
         is_first_stage = True
         for _ in range(self.max_trials if slope < 0 else 0):
-            trial = Trial(t, *run.probe(d, t))
+            trial = Trial(t, *run.probe(d, t)) if is_textbook else _change_along(run, d, slope, t)
             has_decreased = trial.f <= f + self.sigma * t * slope
             if has_decreased and trial.is_finite and self.is_level(trial.slope, slope):
                 return t
@@ -93,6 +99,18 @@ class StrongWolfe(WeakWolfe):
 
     def _first_step_rule(self, run: Run, first: float | None) -> str:
         return self.first_step if run.protocol.has_fixed_counts else super()._first_step_rule(run, first)
+
+
+def _change_along(run: Run, d: Vector, slope: float, t: float) -> Trial:
+    """A trial whose f is the change of f. Where that is lost in rounding, the two slopes estimate it.
+
+    A sufficient decrease of that estimate is Hager and Zhang's approximate Wolfe condition.
+    """
+    f, new_slope = run.probe(d, t)
+    change = f - run.plain_f
+    if abs(change) <= FLAT * abs(run.plain_f):
+        change = t * (slope + new_slope) / 2
+    return Trial(t, change, new_slope)
 
 
 def _tilted(trial: Trial, tilt: float) -> Trial:

@@ -41,7 +41,7 @@ class Extensions:
 
     def with_names_for_objects(self, config: dict[str, Any]) -> dict[str, Any]:
         """Takes in the classes and functions that a dict holds, and puts their names in their place."""
-        lists = [key for key in config if key_form(str(key)) in ("methods", "functions")]
+        lists = [key for key in config if key_form(str(key)) in ("methods", "functions", "line_search")]
         return config | {key: self._named(config[key]) for key in lists}
 
     def _named(self, value: Any, depth: int = 0) -> Any:

@@ -59,10 +59,12 @@ def _resolve(
         name = config.name or schema.folder_name(path.stem if path else "experiment")
     except ValueError as error:
         raise document.fault((), f"set a `name`: the file's own {error}") from None
-    rules = Rules.of(config.protocol, time_limit=t_e or PROTOCOLS[config.protocol].time_limit, **config.stop)
+    t_e = t_e or PROTOCOLS[config.protocol].time_limit
+    with document.placing(("stop", "solved_by")):
+        rules = Rules.of(config.protocol, time_limit=t_e, **config.stop)
     folder = path.parent if path else Path()
     extensions.add_files(document, config.plugins, folder)
-    methods = choose_methods(document, config.methods, extensions, rules)
+    methods = choose_methods(document, config, extensions, rules)
     functions = choose_functions(document, config, extensions, len(methods))
     metrics = _own_metrics(document, [extensions.functions.get(function.name) for function in functions])
     return Study(

@@ -3,33 +3,42 @@
 import math
 from collections.abc import Iterator
 from itertools import product
+from types import FunctionType
 from typing import Any
 
 from optbench.common.provenance import digest
 from optbench.common.values import number_or_text, plain_text
 from optbench.engine.parameters import Parameters
 from optbench.engine.rules import Rules
+from optbench.engine.search import LineSearch
 from optbench.engine.solver import Solver
-from optbench.methods.base import Method
-from optbench.methods.catalog import ParameterError, build_method, method_class, parameters_of
+from optbench.methods.base import Method, StepRule
+from optbench.methods.catalog import ParameterError, build_method, build_search, method_class, parameters_of
 from optbench.searches.catalog import SEARCHES
 from optbench.study.document import Document, key_form
 from optbench.study.extensions import Extensions
+from optbench.study.plugins.fingerprint import names_in
 from optbench.study.plugins.loader import Source
+from optbench.study.schema import Config
 from optbench.study.study import MethodChoice
+from testfuncs.naming import normalized
 
 MOST_METHODS = 10_000
 
 
 def choose_methods(
-    document: Document, entries: list[dict[str, Any]], extensions: Extensions, rules: Rules
+    document: Document, config: Config, extensions: Extensions, rules: Rules
 ) -> tuple[MethodChoice, ...]:
     chosen: dict[str, MethodChoice] = {}
-    for position, entry in enumerate(entries):
+    shared_search = None
+    if config.line_search is not None:
+        with document.placing(("line_search",)):
+            shared_search = build_search(_with_numbers(config.line_search), extensions.searches.values())
+    for position, entry in enumerate(config.methods):
         try:
             if len(chosen) + math.prod(len(v) for v in entry.values() if _is_grid(v)) > MOST_METHODS:
                 raise ValueError(f"more than {MOST_METHODS} methods once grids are expanded")
-            for choice in expand(entry, extensions, rules):
+            for choice in expand(entry, extensions, rules, shared_search):
                 if chosen.setdefault(choice.label.casefold(), choice) is not choice:
                     raise ValueError(f"duplicate label '{choice.label}'; give each entry its own `label`")
         except ParameterError as error:
@@ -43,7 +52,10 @@ def _is_grid(value: Any) -> bool:
     return isinstance(value, list | tuple)
 
 
-def expand(entry: dict[str, Any], extensions: Extensions, rules: Rules) -> Iterator[MethodChoice]:
+def expand(
+    entry: dict[str, Any], extensions: Extensions, rules: Rules, shared_search: LineSearch | None = None
+) -> Iterator[MethodChoice]:
+    """`shared_search` is for a method that has a search and names none."""
     own = {key_form(key): entry[key] for key in entry if key_form(key) in ("method", "name", "label")}
     given = {key: value for key, value in entry.items() if key_form(key) not in own}
     name, label = own.get("method", own.get("name")), own.get("label")
@@ -56,18 +68,50 @@ def expand(entry: dict[str, Any], extensions: Extensions, rules: Rules) -> Itera
     grid = [key for key, value in given.items() if _is_grid(value)]
     for values in product(*(value if _is_grid(value) else [value] for value in given.values())):
         point = dict(zip(given, map(_with_numbers, values), strict=True))
+        defaults = _defaults(kind)
+        if shared_search and issubclass(kind, Method) and not _names_a_search(point):
+            point, defaults["line_search"] = _with_search(point, shared_search), shared_search
         method = build_method(kind, point, extensions.searches.values())
         search = extensions.sources.get(type(getattr(method, "line_search", None)))
         search = None if search is plugin else search
         parameters = parameters_of(method)
         varied = [key for key in parameters if key_form(key) in map(key_form, grid)]
         if label is None:
-            text = _labelled(kind.name, parameters, [*varied, *_changed(method)])
+            text = _labelled(kind.name, parameters, [*varied, *_changed(method, defaults)])
         else:
             text = _labelled(_checked_label(label), parameters, varied)
         parts = [_counts_revision(method, plugin, rules), kind.name, parameters, plugin and plugin.digest]
         key = digest(*parts, rules.key, *([search.digest] if search else []))
-        yield MethodChoice(text, kind.name, parameters, key, plugin, search)
+        yield MethodChoice(text, kind.name, parameters, key, plugin, search, _search_text(method))
+
+
+def _names_a_search(point: dict[str, Any]) -> bool:
+    given = (value for key, value in point.items() if normalized(key) == "linesearch")
+    return any(not isinstance(value, dict) or "name" in value for value in given)
+
+
+def _with_search(point: dict[str, Any], search: LineSearch) -> dict[str, Any]:
+    """The entry's own constants stay, in either of their forms."""
+    key = next((key for key in point if normalized(key) == "linesearch"), "line_search")
+    return point | {key: {"name": search, **point.get(key, {})}}
+
+
+def _search_text(method: Solver) -> str:
+    """Its name, with the constants that differ from that search's own."""
+    if not isinstance(method, Method) or not _calls_its_search(type(method)):
+        return "its own"
+    search, usual = method.line_search, _defaults(type(method.line_search))
+    return _labelled(search.name, dict(search), [key for key, value in search if value != usual[key]])
+
+
+def _calls_its_search(kind: type[Method]) -> bool:
+    """A method with steps of its own inherits a search whether or not it has a use for one."""
+    members = (
+        member for base in kind.__mro__ if base not in (Method, StepRule) for member in vars(base).values()
+    )
+    return any(
+        "line_search" in names_in(member.__code__) for member in members if isinstance(member, FunctionType)
+    )
 
 
 def _counts_revision(method: Solver, plugin: Source | None, rules: Rules) -> int:
@@ -93,9 +137,8 @@ def _checked_label(label: Any) -> str:
         raise ParameterError(f"label {error}", "label") from None
 
 
-def _changed(method: Solver) -> list[str]:
+def _changed(method: Solver, defaults: dict[str, Any]) -> list[str]:
     """The parameters that differ from their defaults; for a chosen line search, from that search's own."""
-    defaults = _defaults(type(method))
     changed = [key for key, default in defaults.items() if getattr(method, key) != default]
     if isinstance(method, Method) and "line_search" in changed:
         search, usual = method.line_search, dict(defaults["line_search"])

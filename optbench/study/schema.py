@@ -177,6 +177,7 @@ class Config(_Section):
     name: Annotated[Text, AfterValidator(folder_name)] | None = None
     description: str = ""
     protocol: Annotated[str, _AnyCase, AfterValidator(_protocol)] = "strict"
+    line_search: Annotated[dict[str, Any], _entry("name")] | None = None
     exclude: Names = []
     dimensions: Dimensions = list(SWEEP)
     undefined_dimensions: Annotated[Literal["refuse", "skip", "nearest"], _AnyCase] = "refuse"

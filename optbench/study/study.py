@@ -25,6 +25,7 @@ class MethodChoice:
     key: str  # a digest of all that the method contributes to a run, stopping rules included
     plugin: Source | None = None
     search_plugin: Source | None = None  # if its line search comes from another
+    search_text: str = ""  # as a ranking states it
 
 
 @dataclass(frozen=True)

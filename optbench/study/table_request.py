@@ -6,7 +6,8 @@ from typing import Any
 
 from optbench.engine.metrics import Metric
 
-LAYOUTS = ("combined", "per-metric", "fewest", "noi-nof", "cells", "ranking", "pairwise")
+LAYOUTS = ("combined", "per-metric", "fewest", "noi-nof", "cells", "ranking", "robustness", "pairwise")
+_RANKINGS = ("ranking", "robustness")
 STARTS = ("each", "mean")
 FORMATS = ("text", "markdown", "latex", "longtable", "csv", "xlsx")
 IMAGE_FORMATS = ("pdf", "svg", "png", "eps")
@@ -34,14 +35,16 @@ class TableRequest:
             is_joined = any("/" in metric for metric in self.metrics if isinstance(metric, str))
             chosen.setdefault("layout", "cells" if is_joined else "per-metric")
             # There is one ranking, whatever the other tables show.
-            usual = TableRequest() if self.layout == "ranking" else shared_by(configured)
+            usual = TableRequest() if self.layout in _RANKINGS else shared_by(configured)
+            if self.layout == "robustness":
+                usual = next((other for other in configured if other.layout == "ranking"), usual)
             configured = [other for other in configured if other.layout == self.layout] or [usual]
         return list(dict.fromkeys(replace(other, **chosen) for other in configured or [TableRequest()]))
 
 
 def shared_by(requests: Sequence[TableRequest]) -> TableRequest:
     """The values on which all but the rankings agree."""
-    others = [request for request in requests if request.layout != "ranking"]
+    others = [request for request in requests if request.layout not in _RANKINGS]
     values = {key.name: {getattr(other, key.name) for other in others} for key in fields(TableRequest)}
     return TableRequest(**{key: found.pop() for key, found in values.items() if len(found) == 1})
 

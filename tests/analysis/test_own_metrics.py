@@ -63,10 +63,7 @@ def test_they_are_metrics_of_every_command(config):
     write(config, CONFIG + "    tables: {metric: NI/far/min_size/closeness, layout: cells}")
     assert "5/3/0.5/4.0" in cli("run", config).stdout
     ranking = cli("table", "--layout", "ranking", "--metric", "Closeness").stdout
-    assert [line.split()[0] for line in ranking.splitlines() if line.startswith(("Mine", "GD"))] == [
-        "GD",
-        "Mine",
-    ]
+    assert "\nGD leads under" in ranking
     assert "closeness: higher is better" in ranking
     assert "do not have this metric: 1 function." in ranking
     cli("profile", "--metric", "closeness", "-o", "profile.csv")
@@ -89,7 +86,7 @@ def test_solve_prints_writes_plots_and_returns_them(config):
     printed = cli("solve", "Mine", "Far", "--config", config, "-o", "rows.csv").stdout.splitlines()
     assert printed[2].split()[-3:] == ["size", "odd", "far"]
     assert printed[4].split()[-3:] == ["4.000e+00", "-1.000e+00", "2"]
-    assert printed[-1].startswith("far = 3, min_size = 0.5") and printed[-1].endswith("closeness = 4")
+    assert "far = 3, min_size = 0.5" in printed[-1] and printed[-1].endswith("closeness = 4")
     recorded = optbench.solve(config, "Mine", "Far").recorded
     np.testing.assert_equal(recorded["size"].to_numpy(), [np.nan, 8, 4, 2, 1, 0.5])
     assert list(recorded["far"]) == [0, 1, 2, 3, 3, 3]
@@ -143,3 +140,23 @@ def test_any_numeric_column_is_a_metric():
     assert list(optbench.profile(runs, higher).index) == pytest.approx([1, 40.5 / 30.5, 41.5 / 20.5])
     with pytest.raises(optbench.InputError, match="does not hold numbers"):
         optbench.table(runs, metric="note")
+
+
+def test_a_class_from_a_script_can_be_solved_before_it_is_ever_run():
+    class Mine(optbench.StepRule):
+        def length(self, run):
+            run.record(gamma=7)
+            return 0.5
+
+    recorded = optbench.solve(
+        {"methods": [Mine], "functions": "Raydan 2", "dimensions": 2}, "Mine", "Raydan 2"
+    ).recorded
+    assert recorded["own gamma"][1] == 7 != recorded["gamma"][1]
+
+
+def test_a_table_that_cannot_be_made_loses_no_other(config, caplog):
+    write(config, CONFIG + "    tables: [{layout: ranking, metric: min_odd}, {metric: [closeness, size]}]")
+    runs = optbench.run(config)
+    assert "ranking table is left out: min_odd has negative values" in caplog.text
+    assert "No run has size; these runs have far, min_size" in Path("results/s/tables.txt").read_text("utf-8")
+    assert csv_of(runs, metric="closeness", part="averages").loc["closeness", "Mine"] == 4

@@ -111,31 +111,6 @@ def test_cg_descent_is_counted_as_it_counts_itself():
     assert (outcome.evaluations, outcome.gradient_evaluations) == (own.nfev, own.njev)
 
 
-@pytest.mark.parametrize("name", ["SM", "HSM", "PRP+", "L-BFGS", "L-BFGS-B", "SCIPY-CG", "SD"])
-def test_a_run_stuck_at_the_rounding_of_f_ends_soon_and_unsolved(name):
-    outcome = run_on(method(name), "Diagonal 1", 200, protocol="fair", gtol=1e-10, rtol=0)
-    assert (outcome.status, outcome.solved) == ("stalled", False)
-    assert outcome.evaluations < 30_000
-
-
-def test_a_method_that_goes_round_in_circles_stalls():
-    class Swings(optbench.Method):
-        def steps(self, run):
-            while True:
-                yield run.x, -2
-
-    outcome, _ = path_of(Swings(), quadratic(1), [1], protocol="fair")
-    assert (outcome.status, outcome.iterations) == ("stalled", 300)
-
-
-def test_a_slow_recovery_from_an_overshoot_is_no_stall():
-    class Overshoots(optbench.StepRule):
-        def length(self, run):
-            return 0.01 if run.iterations else 1e6
-
-    assert path_of(Overshoots(), quadratic(1), [1], protocol="fair")[0].solved
-
-
 def test_a_clock_with_windows_ticks_still_times_a_short_run(monkeypatch):
     now = [100.001]
     monkeypatch.setattr(clock, "process_time", lambda: math.floor(now[0] * 64) / 64)

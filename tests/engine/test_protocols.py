@@ -188,6 +188,7 @@ def moved(point):
 FORGERIES = {  # and the evaluations of two steps
     "zeroed in place": (0.5, zeroed, 3),
     "another g": (0.5, lambda point: replace(point, g=np.zeros(1), f=-1.0), 3),
+    "copied by hand": (0.5, lambda point: type(point)(point.x, point.f, point.g), 3),
     "made up": (0.5, lambda point: type(point)(point.x, -1.0, np.zeros(1)), 5),
     "moved from the minimum": (0.0, moved, 5),
 }

@@ -33,8 +33,9 @@ def test_every_field_is_a_key_of_stop_but_two():
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 @pytest.mark.parametrize("key", STOP_KEYS)
 def test_each_rule_changes_a_runs_key_and_is_stated(protocol, key):
-    plain = load_study(CONFIG | {"protocol": protocol})
-    changed = load_study(CONFIG | {"protocol": protocol, "stop": {key: another(plain.rules, key)}})
+    config = CONFIG | {"protocol": protocol, "stop": {"ftol": 1e-9}}
+    plain = load_study(config)
+    changed = load_study(config | {"stop": config["stop"] | {key: another(plain.rules, key)}})
     assert changed.methods[0].key != plain.methods[0].key
     assert changed.rules.sentences != plain.rules.sentences
     assert load_study(changed.as_config()).methods[0].key == changed.methods[0].key

@@ -28,7 +28,7 @@ def test_the_command_the_library_and_the_files_agree(folder):
     runs = optbench.load(folder)
     assert (
         cli("table", "--results", folder).stdout
-        == optbench.table(runs)
+        == optbench.table(runs, ranking=True)
         == (folder / "tables.txt").read_text()
     )
     assert cli("table", "--results", folder, "--format", "csv").stdout == (folder / "counts.csv").read_text()
@@ -103,3 +103,14 @@ def test_different_set_ups_are_noted_everywhere(folder, caplog):
     assert optbench.table(runs, ["SM", "L-BFGS"], metric="cost", format="csv").splitlines()[-1].split(",")[
         2
     ] == str(paid)
+
+
+def test_imported_runs_of_another_folder_take_the_same_weight(folder):
+    Path("theirs.csv").write_text(
+        "method,function,n,NF,NG\nTheirs,Raydan 1,4,10,10\nTheirs,Raydan 1,8,10,10\n"
+    )
+    runs = pd.concat([optbench.load(folder), optbench.import_runs("theirs.csv", "theirs")])
+    assert (
+        optbench.table(runs, ["SM", "Theirs"], metric="cost", format="csv").splitlines()[-1].split(",")[2]
+        == "220"
+    )

@@ -8,7 +8,7 @@ from optbench.analysis.comparison import Comparison
 from optbench.common import shipped
 from optbench.engine.metrics import ITERATIONS
 from optbench.output.tables.formats import render
-from optbench.output.tables.layouts import tables_for
+from optbench.output.tables.layouts import tables_of_a_run
 from optbench.papers import claims
 from optbench.papers.catalog import PAPERS
 from optbench.papers.reproduction import reproductions_in
@@ -17,7 +17,6 @@ from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.running.tasks import RunTask
 from optbench.study.loading import load_study
-from optbench.study.table_request import TableRequest
 from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_lines
 
 
@@ -69,9 +68,9 @@ def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
         reference.manifest.function_keys,
     )
     assert not {"pending", "error"} & {record["status"] for record in reference.records}
-    assert render(tables_for(load(reference.folder), TableRequest())) == (
-        reference.folder / "tables.txt"
-    ).read_text("utf-8")
+    assert render(tables_of_a_run(load(reference.folder))) == (reference.folder / "tables.txt").read_text(
+        "utf-8"
+    )
 
     methods, functions = (
         {choice.label: choice for choice in choices} for choices in (study.methods, study.functions)

@@ -19,7 +19,7 @@ from tests.release.interface import describe
 from tests.support import cli, lines_of, results_of, write
 
 HERE = Path(__file__).parent
-STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.1", "study"), ("1.2", "study"), ("1.2", "fair")]
+STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.2", "study")]
 
 
 @pytest.fixture(params=["1.0", "1.1", "1.2"])
@@ -127,6 +127,30 @@ def test_objects_keep_their_keys():
     before = lines_of("objects")
     subprocess.run([sys.executable, "script.py"], check=True)
     assert lines_of("objects") == before
+
+
+@pytest.mark.parametrize(("release", "name"), [("1.1", "study"), ("1.2", "fair")])
+def test_fair_runs_open_whole_and_are_redone_with_a_note(release, name):
+    unpack(release)
+    before, runs = lines_of(name), optbench.load(name)
+    assert len(runs) == len(results_of(name)) and "pending" not in set(runs["status"])
+    assert "optbench 1.2 or earlier" in optbench.table(runs, width=1000).replace("\n", " ")
+    assert "There is no row at gtol = 1e-3" in optbench.table(runs, layout="robustness")
+    said = cli("run", f"{name}.yaml", "-o", name).stderr
+    assert "has been corrected" in said and ", 0 already stored" in said
+    assert lines_of(name)[: len(before)] == before
+    assert "has been corrected" not in cli("run", f"{name}.yaml", "-o", name).stderr
+    assert "or earlier" not in optbench.table(optbench.load(name))
+
+
+def test_fair_runs_that_no_correction_touches_have_their_released_counts_and_bits():
+    unpack("1.1")
+    cli("run", "study.yaml", "-o", "fresh")
+    fresh, released = (
+        {run: found for run, found in results_of(folder).items() if not run[0].startswith("L-BFGS")}
+        for folder in ("fresh", "study")
+    )
+    assert fresh == released
 
 
 def test_only_the_runs_whose_counts_or_verdict_changed_are_touched():

@@ -56,6 +56,11 @@ def style(position: int, look: Look = USUAL, **changes: Any) -> dict[str, Any]:
     }
 
 
+def as_text(text: str) -> str:
+    """For a label in which other parts are mathematics."""
+    return text.replace("$", r"\$")
+
+
 def figure_with_legend(width: float, height: float, labels: Sequence[str], look: Look) -> Figure:
     columns = max(1, min(len(labels), int(width / (0.7 + 0.07 * max(map(len, labels))))))
     figure = Figure(figsize=(width, height + 0.2 * math.ceil(len(labels) / columns)), layout="constrained")

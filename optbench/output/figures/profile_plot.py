@@ -52,7 +52,10 @@ def _shares_figure(profile: pd.DataFrame, look: Look) -> Figure:
         return figure
     # A little past the last step, to show where each curve ends.
     _draw_steps(axes, profile, look, 1, max(2.0, profile.index[-1] ** 1.05), 2 if look.is_log() else None)
-    axes.set(xlabel=rf"{attrs['title']}, ratio $\tau$ to the best", ylabel=rf"{share} solved within $\tau$")
+    axes.set(
+        xlabel=rf"{drawing.as_text(attrs['title'])}, ratio $\tau$ to the best",
+        ylabel=rf"{share} solved within $\tau$",
+    )
     return figure
 
 
@@ -117,7 +120,7 @@ def _log_ratio_figure(ratios: pd.DataFrame, look: Look) -> Figure:
     if neither := len(ratios) - len(values):
         remarks.append(f"both failed on {neither} more")
     axes.set(xlim=(0, max(len(values), 1)), ylim=(-height, height), xlabel="; ".join(remarks))
-    axes.set_ylabel(f"{ratios.attrs['title']}\n$\\log_2$ of the ratio")
+    axes.set_ylabel(f"{drawing.as_text(ratios.attrs['title'])}\n$\\log_2$ of the ratio")
     return figure
 
 

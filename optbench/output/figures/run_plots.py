@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from optbench.analysis.comparison import Comparison
+from optbench.analysis.costs import cost_range
 from optbench.common.errors import InputError
 from optbench.engine.metrics import Metric
 from optbench.output.figures import drawing
@@ -98,6 +99,7 @@ def _draw_magnitudes(axes: Axes, curves: dict[int, tuple[Vector, Vector]], look:
 
 def cost_figure(comparison: Comparison, metric: Metric, function: str | None, look: drawing.Look) -> Figure:
     """For one function, or the geometric mean over the functions that a method solved at every n."""
+    cost_range(comparison, metric)  # it refuses negative values, which a logarithmic axis cannot show
     methods = comparison.methods
     curves = [
         _function_costs(comparison, m, metric, function) if function else _mean_costs(comparison, m, metric)
@@ -123,7 +125,7 @@ def cost_figure(comparison: Comparison, metric: Metric, function: str | None, lo
     else:
         axes.text(0.5, 0.5, "no run has a cost to show", ha="center", transform=axes.transAxes)
     has_crosses = any(not solved for _, points in curves for _, _, solved in points)
-    axes.set(xlabel="n (a cross: not solved)" if has_crosses else "n", ylabel=metric.title)
+    axes.set(xlabel="n (a cross: not solved)" if has_crosses else "n", ylabel=drawing.as_text(metric.title))
     axes.grid(color="0.9")
     return figure
 
@@ -137,7 +139,8 @@ def _function_costs(comparison: Comparison, method: str, metric: Metric, functio
 
 
 def _mean_costs(comparison: Comparison, method: str, metric: Metric) -> _Costs:
-    solved = [function for function, row in comparison.by_function.items() if row[method].is_solved]
+    tallies = {function: row[method] for function, row in comparison.by_function.items()}
+    solved = [name for name, tally in tallies.items() if tally.is_solved and tally.total(metric) is not None]
     logs: dict[int, list[float]] = {}
     for function in solved:
         for n, cost, _ in _function_costs(comparison, method, metric, function)[1]:

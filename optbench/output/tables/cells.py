@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from optbench.analysis import scores
 from optbench.analysis.tally import Row, RunSummary, Tally
-from optbench.engine.metrics import Metric
+from optbench.engine.metrics import STANDARD, Metric
 from optbench.engine.status import CUT_BY_TIME, Status
 from optbench.output.tables.model import Cell
 
@@ -19,7 +19,7 @@ def _gap(run: RunSummary, metric: Metric) -> str:
         return CUT
     if run.status == Status.PENDING:
         return "incomplete"
-    if run.solved:
+    if run.solved or (metric not in STANDARD and run.status != Status.ERROR):
         return "-"
     if run.status == Status.DIVERGED and metric.combine != "sum":
         return "nan"

@@ -60,13 +60,17 @@ def _problem_rows(
     return [rows[problem] for problem in sorted(rows, key=lambda p: (order[p[0]], p[1]))]
 
 
-def _spread_notes(rows: Iterable[Row]) -> list[str]:
+def _spread_notes(rows: Iterable[Row], metrics: Sequence[Metric]) -> list[str]:
     tallies = [tally for row in rows for tally in row.values()]
     notes = []
     if roundings := max(len(tally.roundings) for tally in tallies):
         notes.append(f"In brackets: the least and greatest count with {roundings} variations of rounding.")
     if any(tally.variants for tally in tallies):
         notes.append("Over several starts: the mean [least, greatest].")
+        ends = {"min": "least", "max": "greatest"}
+        notes += [
+            f"Of {m.name}, the {ends[m.combine]} in place of the mean." for m in metrics if m.combine in ends
+        ]
     return notes
 
 
@@ -80,10 +84,12 @@ def counts_table(
 ) -> Table:
     """If `is_joined`, a page has one cell for each method."""
     methods, heading = comparison.methods, "/".join(metric.abbreviation for metric in metrics)
-    notes = _spread_notes((comparison.by_problem if by_dimension else comparison.by_function).values())
+    notes = _spread_notes(
+        (comparison.by_problem if by_dimension else comparison.by_function).values(), metrics
+    )
     spreads = list(product(metrics, methods, ("least", "greatest"))) if notes else []
     if is_joined:
-        meanings = [f"{m.abbreviation}: {m.title}. " for m in metrics if m.abbreviation != m.title]
+        meanings = [f"{m.abbreviation}: {m.title}. " for m in metrics if not m.title.endswith(m.abbreviation)]
         notes.append("".join(meanings) + BOLD_NOTE)
     notes += comparison.notes(metrics)
     shown: Shown = "csv" if is_joined else "always"

@@ -5,19 +5,18 @@ from pathlib import Path
 
 from optbench.common.textfile import cannot_write, unless_held, write_whole
 from optbench.output.tables.formats import render
-from optbench.output.tables.layouts import tables_for
+from optbench.output.tables.layouts import tables_of_a_run
 from optbench.output.tables.model import Table, numbered_names
 from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame
-from optbench.study.table_request import TableRequest
 
 _SUFFIXES = {"text": "txt", "markdown": "md", "latex": "tex"}
-_OWN_NAME = re.compile(r"(counts|averages|wins|fewest|ranking|pairwise)(-\d+)?")
+_OWN_NAME = re.compile(r"(counts|averages|wins|fewest|ranking|pairwise|robustness|tuning)(-\d+)?")
 
 
 def write_tables(experiment: Experiment, tables: list[Table] | None = None) -> None:
     """`tables` are the configured ones, if the caller has built them already."""
-    tables = tables or tables_for(as_frame(experiment), TableRequest())
+    tables = tables or tables_of_a_run(as_frame(experiment))
     files = {f"tables.{suffix}": render(tables, format) for format, suffix in _SUFFIXES.items()}
     for name, table in zip(numbered_names(tables), tables, strict=True):
         files[f"{name}.csv"] = render([table], "csv")

@@ -1,5 +1,6 @@
 """From a request to its tables."""
 
+import logging
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,10 +12,12 @@ from optbench.engine.metrics import CPU, EVALUATIONS, ITERATIONS, PAPER_METRICS
 from optbench.output.tables.counts import counts_table, noi_nof_table
 from optbench.output.tables.model import Table
 from optbench.output.tables.ranking import ranking_table
+from optbench.output.tables.robustness import robustness_tables
 from optbench.output.tables.summaries import averages_table, fewest_table, pairwise_table, wins_table
 from optbench.study.table_request import LAYOUTS, STARTS, TableRequest, requests_in
 from testfuncs.naming import unknown
 
+_log = logging.getLogger(__name__)
 _IN_CELLS = (ITERATIONS, EVALUATIONS, CPU)
 
 
@@ -26,16 +29,30 @@ def configured(frame: pd.DataFrame) -> list[TableRequest]:
 
 
 def tables_for(frame: pd.DataFrame, request: TableRequest, is_for_csv: bool = False) -> list[Table]:
-    """A CSV file holds one table, so for CSV the first has all the metrics and no ranking is added."""
-    requests = request.completed(configured(frame))
-    if is_for_csv:
-        requests = [replace(r, layout="combined") if r.layout == "per-metric" else r for r in requests]
-    tables = [table for completed in requests for table in build_tables(frame, completed)]
-    has_ranking = any(table.name == "ranking" for table in tables)
-    if request == TableRequest() and frame["method"].nunique() > 2 and not has_ranking and not is_for_csv:
+    """A CSV file holds one table, so for CSV the first has all the metrics."""
+    tables = []
+    for completed in request.completed(configured(frame)):
+        if is_for_csv and completed.layout == "per-metric":
+            completed = replace(completed, layout="combined")
+        try:
+            tables += build_tables(frame, completed)
+        except InputError as error:
+            if request != TableRequest() or completed == request:
+                raise
+            _log.warning("the config's %s table is left out: %s", completed.layout, error)
+    return tables or build_tables(frame, request)
+
+
+def with_ranking(frame: pd.DataFrame, tables: list[Table]) -> list[Table]:
+    """For three methods or more."""
+    if frame["method"].nunique() > 2 and all(table.name != "ranking" for table in tables):
         with suppress(InputError):  # no problem has been run by all, as the other tables show
-            tables = build_tables(frame, TableRequest(layout="ranking")) + tables
+            return build_tables(frame, TableRequest(layout="ranking")) + tables
     return tables
+
+
+def tables_of_a_run(frame: pd.DataFrame) -> list[Table]:
+    return with_ranking(frame, tables_for(frame, TableRequest()))
 
 
 def build_tables(frame: pd.DataFrame, request: TableRequest) -> list[Table]:
@@ -53,6 +70,8 @@ def build_tables(frame: pd.DataFrame, request: TableRequest) -> list[Table]:
             return [fewest_table(comparison, metric) for metric in metrics or [comparison.metric(None)]]
         case "ranking":
             return [ranking_table(comparison, metric) for metric in metrics or [comparison.metric(None)]]
+        case "robustness":
+            return [t for m in metrics or [comparison.metric(None)] for t in robustness_tables(comparison, m)]
         case "pairwise":
             return [pairwise_table(comparison, metrics or _IN_CELLS)]
         case "noi-nof":

@@ -6,9 +6,11 @@ import pandas as pd
 
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.ranking import PENALTY, RESAMPLES, WIDEST_RATIO, ranking
-from optbench.common.names import listed
+from optbench.common.names import counted, listed
 from optbench.engine.metrics import Metric
+from optbench.engine.status import Ending
 from optbench.output.tables.model import Cell, Column, Table, count_cell
+from optbench.output.tables.robustness import robustness_sentence
 
 _MEAN = "Shifted geometric mean"
 
@@ -51,9 +53,30 @@ def ranking_table(comparison: Comparison, metric: Metric) -> Table:
         f"solved; a failure counts as {PENALTY} times worse than the worst solved run of its problem. Ratio: "
         f"to the first method, with an interval from {RESAMPLES} seeded resamplings of the functions."
     )
-    notes = [note, *ranks.attrs["left_out"], *comparison.notes([metric], with_solved=False)]
-    title = metric.title.lower() if metric.is_count and metric.title != metric.name else metric.title
-    return Table("ranking", f"Ranking by {title}", columns, body, notes)
+    notes = [
+        robustness_sentence(comparison, metric),
+        _searches_note(comparison),
+        _endings_note(comparison),
+        note,
+    ]
+    notes += [*ranks.attrs["left_out"], *comparison.notes([metric], with_solved=False)]
+    return Table("ranking", f"Ranking by {metric.in_a_sentence}", columns, body, list(filter(None, notes)))
+
+
+def _searches_note(comparison: Comparison) -> str:
+    methods: dict[str, list[str]] = {}
+    for method, search in comparison.by_method("line_search").items():
+        methods.setdefault(search, []).append(method)
+    if len(methods) < 2:
+        return ""
+    parts = [f"{search} for {listed(labels)}" for search, labels in methods.items()]
+    return f"The line searches differ, and are ranked with their methods: {'; '.join(parts)}."
+
+
+def _endings_note(comparison: Comparison) -> str:
+    unsolved = [run.ending for tally in comparison.overall.values() for run in tally.runs if not run.solved]
+    parts = [f"{unsolved.count(ending)} {ending}" for ending in Ending if ending in unsolved]
+    return f"Of {counted(len(unsolved), 'unsolved run')}: {listed(parts)}." if parts else ""
 
 
 def ranking_sentence(ranks: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ from optbench.analysis import scores
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.tally import Row, Tally, ends_differ
 from optbench.common.errors import InputError
-from optbench.engine.metrics import CPU, Metric
+from optbench.engine.metrics import CPU, STANDARD, Metric
 from optbench.output.tables.model import Cell, Column, Shown, Table, count_cell
 
 WAYS_OF_COUNTING = {"As the papers count": False, "Solved runs only": True}
@@ -20,7 +20,7 @@ def averages_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequenc
     methods, columns = comparison.methods, [Column("Average", numeric=False, csv_title="metric")]
     body = [[Cell(metric.title)] for metric in metrics]
     for way, solved_only in WAYS_OF_COUNTING.items():
-        averaged = scores.rows_to_average(rows, methods, solved_only)
+        averaged = scores.rows_to_average(scores.rows_with(rows, metrics), methods, solved_only)
         outcomes = [Tally.of(row[method] for row in averaged).outcome for method in methods]
         group, suffix = (
             f"{way} ({len(averaged)} of {len(rows)} rows)",
@@ -80,7 +80,9 @@ def wins_table(comparison: Comparison, rows: Sequence[Row], metrics: Sequence[Me
 
 def fewest_table(comparison: Comparison, metric: Metric) -> Table:
     methods, problems = comparison.methods, comparison.by_problem.values()
-    columns = [Column("Counted", numeric=False), *(Column(m, "Alone the fewest") for m in methods)]
+    is_fewest = metric in STANDARD or metric.is_count
+    alone, wins = ("Alone the fewest", "needs the fewest") if is_fewest else ("Alone the best", "is the best")
+    columns = [Column("Counted", numeric=False), *(Column(method, alone) for method in methods)]
     columns += [Column("all tie"), Column("some tie"), Column("none")]
     body = []
     for way, solved_only in WAYS_OF_COUNTING.items():
@@ -89,7 +91,7 @@ def fewest_table(comparison: Comparison, metric: Metric) -> Table:
         some_tie = sum(count for best, count in counts.items() if 1 < len(best) < len(methods))
         numbers = [*(counts[(method,)] for method in methods), all_tie, some_tie, counts[()]]
         body.append([Cell(way), *map(count_cell, numbers)])
-    title = f"{metric.title}: on how many of {len(problems)} problems each method needs the fewest"
+    title = f"{metric.title}: on how many of {len(problems)} problems each method {wins}"
     note = (
         "A problem is one function at one n. None: no method finished it or, among solved runs only, "
         "solved it."
@@ -99,8 +101,9 @@ def fewest_table(comparison: Comparison, metric: Metric) -> Table:
 
 def pairwise_table(comparison: Comparison, metrics: Sequence[Metric]) -> Table:
     problems, body = comparison.by_problem.values(), []
+    measured = scores.rows_with(problems, metrics)
     for first, second in combinations(comparison.methods, 2):
-        agreeing, cells = scores.rows_that_agree(problems, first, second), [Cell(first), Cell(second)]
+        agreeing, cells = scores.rows_that_agree(measured, first, second), [Cell(first), Cell(second)]
         for metric in metrics:
             counts = scores.duel(agreeing, first, second, metric, solved_only=True)
             cells += [count_cell(counts[verdict]) for verdict in ("wins", "losses", "ties")]

@@ -9,11 +9,14 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from operator import itemgetter
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
+
+from optbench.engine.parameters import format_of
 
 
 class Fingerprint:
@@ -22,6 +25,7 @@ class Fingerprint:
     def __init__(self, own_modules: set[str]) -> None:
         self._own, self._hash = own_modules, hashlib.sha256()
         self._seen: dict[int, tuple[int, Any]] = {}  # holding an object keeps its id from being reused
+        self._earlier_fields: dict[Any, tuple[str, ...]] = {}
 
     def of(self, value: Any) -> str:
         self._add(value)
@@ -51,7 +55,14 @@ class Fingerprint:
         if name := self._installed_name(value):
             return [name]
         if isinstance(value, type):
+            if issubclass(value, BaseModel):
+                earlier = (name for name, field in value.model_fields.items() if format_of(field) <= 2)
+                self._earlier_fields[tuple(value.model_fields)] = tuple(earlier)
             return _class_parts(value)
+        if isinstance(value, itemgetter):  # Pydantic gives each class a __hash__ with one for all its fields
+            names: Any = value.__reduce__()[1]
+            if all(isinstance(name, str) for name in names) and names in self._earlier_fields:
+                return [itemgetter, self._earlier_fields[names]]
         if isinstance(value, FunctionType):
             return self._function_parts(value)
         if isinstance(value, CodeType):  # without its place in a file
@@ -82,8 +93,7 @@ class Fingerprint:
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # an empty cell
                 used.append(cell.cell_contents)
-        instructions = list(_instructions(function.__code__))
-        names = dict.fromkeys(i.argval for i in instructions if i.opcode in dis.hasname)
+        instructions, names = _instructions(function.__code__), names_in(function.__code__)
         home = function.__globals__.get("__name__")
         if home in self._own or home not in sys.modules:
             read = dict.fromkeys(i.argval for i in instructions if i.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
@@ -94,6 +104,11 @@ class Fingerprint:
             modules += [inner for inner in filter(self._is_own_module, attributes) if inner not in modules]
             used += attributes
         yield from used
+
+
+def names_in(code: CodeType) -> list[str]:
+    """The globals and attributes that the code names."""
+    return list(dict.fromkeys(i.argval for i in _instructions(code) if i.opcode in dis.hasname))
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
@@ -111,12 +126,19 @@ def _class_parts(kind: type) -> Iterator[Any]:
     if issubclass(kind, BaseModel):
         fields: dict[str, Any] = kind.model_fields | kind.__private_attributes__
         for name, field in fields.items():
-            yield name, field.default, field.default_factory
+            if not _is_later(kind, name, field.default):
+                yield name, field.default, field.default_factory
+
+
+def _is_later(kind: type[BaseModel], name: str, value: Any) -> bool:
+    """Whether it is a parameter, at its default, that came after objects were first stored, in format 2."""
+    field = kind.model_fields.get(name)
+    return field is not None and format_of(field) > 2 and value == field.default
 
 
 def _state(value: Any) -> list[Any]:
     if isinstance(value, BaseModel):
-        return [type(value), *value]
+        return [type(value), *(item for item in value if not _is_later(type(value), *item))]
     try:
         recipe = value.__reduce_ex__(4)
     except Exception:  # it cannot be pickled either, and that will be reported

@@ -78,6 +78,9 @@ class _Pickler(cloudpickle.Pickler):
 
     def persistent_id(self, value: Any) -> Any:
         if isinstance(value, type) and issubclass(value, BaseModel):
+            value.model_rebuild(
+                raise_errors=False, _parent_namespace_depth=0
+            )  # one that is not built cannot travel
             # Pydantic keeps the local variables of the function that defined a class.
             if scope := vars(value).get("__pydantic_parent_namespace__"):
                 self._scopes.add(id(scope))
