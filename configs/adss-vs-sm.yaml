@@ -7,4 +7,5 @@ stop: {max_iterations: 1e9}
 tables: {layout: per-metric}
 published: published/adss-vs-sm.csv
 readings:
-  max norm: {stop: {norm: inf}}
+  - readings/accelerated-family.yaml
+  - max norm: {stop: {norm: inf}}

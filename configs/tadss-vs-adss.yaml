@@ -6,5 +6,6 @@ time_limit: 10
 stop: {max_iterations: 1e9}
 published: published/tadss-vs-adss.csv
 readings:
-  max norm: {stop: {norm: inf}}
-  gamma reset as printed: {methods: TADSS, reset_gamma: true}
+  - readings/accelerated-family.yaml
+  - max norm: {stop: {norm: inf}}
+  - gamma reset as printed: {methods: TADSS, reset_gamma: true}

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
+import pandas as pd
 
 import optbench
 from optbench.analysis.comparison import Comparison
@@ -14,8 +15,9 @@ from optbench.output.tables.formats import render
 from optbench.output.tables.markdown import escape
 from optbench.output.tables.model import Block, Table
 from optbench.output.tables.ranking import ranking_table
+from optbench.output.tables.robustness import robustness_tables
 from optbench.papers.reproduction import reproductions_in
-from optbench.papers.verdict_tables import tally_text
+from optbench.papers.verdict_tables import inferred_text, tally_text
 from optbench.papers.verdicts import VERDICT_NOTE
 from optbench.study.sets import SETS
 from testfuncs.registry import COLLECTION, CUTEST, CUTEST_FIXED
@@ -104,6 +106,13 @@ def _without_notes_in(page: str, block: Block) -> Block:
     return replace(block, notes=[note for note in block.notes if note not in page])
 
 
+def _ranking(runs: pd.DataFrame) -> str:
+    ranking = ranking_table(Comparison(runs), COST)
+    robustness = robustness_tables(Comparison(runs), COST)[0]
+    leading = robustness.keeping(range(9))  # the six best methods
+    return render([ranking, _without_notes_in(" ".join(ranking.notes), leading)], "markdown")
+
+
 def reproduction_page() -> str:
     fair, cutest = (
         optbench.load(shipped.REFERENCE / name) for name in ("fair-comparison", "cutest-baselines")
@@ -117,8 +126,14 @@ other machines; which runs t_e cuts is not. [Methods](methods.md) explains how e
 {VERDICT_NOTE}
 """
     reproductions = reproductions_in(shipped.REFERENCE)
-    together = tally_text(check for reproduction in reproductions[:2] for check in reproduction.checks)
-    page += f"\nThe first two papers share most of their numbers, so here they are together. {together}\n"
+    first, second = reproductions[:2]
+    stated, inferred = first.checks + second.checks, first.inferred_checks + second.inferred_checks
+    page += f"""
+The first two papers share most of their numbers, so here they are together.
+
+- As stated. {tally_text(stated)}
+- {inferred_text(stated, inferred, first.inferences + second.inferences)}
+"""
     for reproduction in reproductions:
         blocks = [_without_notes_in(page, block) for block in reproduction.blocks(with_tables=False)]
         page += "\n" + render(blocks, "markdown")
@@ -130,14 +145,14 @@ other machines; which runs t_e cuts is not. [Methods](methods.md) explains how e
 `optbench run fair-comparison` asks the papers' question under the [fair protocol](methods.md#protocols), with
 the convergent form of every method, on the 25 functions and ten dimensions.
 
-{render([ranking_table(Comparison(fair), COST)], "markdown")}
+{_ranking(fair)}
 ![Performance profile of the fair comparison](fair-comparison.png)
 
 ## On CUTEst
 
 `optbench run cutest-baselines` does the same on the {cutest["function"].nunique()} large [CUTEst problems](cutest.md), at the n nearest to 1000 and 3000.
 
-{render([ranking_table(Comparison(cutest), COST)], "markdown")}"""
+{_ranking(cutest)}"""
 
 
 def cli_page() -> str:

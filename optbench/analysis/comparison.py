@@ -30,7 +30,7 @@ from optbench.engine.protocol import STRICT
 from optbench.engine.status import Status
 from optbench.results.frame import cost_of, setups_of, with_gradient_weight
 from optbench.results.record import COUNTS, NO_N
-from optbench.results.setup import Setup, mixture_notes
+from optbench.results.setup import Setup, fitted_text, mixture_notes
 from testfuncs.naming import unknown
 
 _ABSENT = RunSummary(Status.PENDING, False, {})
@@ -207,6 +207,8 @@ class Comparison:
     def caveats(self) -> list[str]:
         """Why solved runs may not be equally solved, or who is solved may not be the same elsewhere."""
         notes = list(self.mixture)
+        if tried := max(setup.variants_tried for setup in self._setups):
+            notes.append(f"As inferred, and not as the paper states it: {fitted_text(tried)}.")
         own = Tally.of(tally for method, tally in self.overall.items() if method not in self.imported)
         if self.protocol.guards_by_time and (cut := own.unsolved[Status.TIME_LIMIT]):
             advice = "so these results depend on the machine; raise time_limit"

@@ -109,14 +109,18 @@ def reproduce(paper: str, output: Path | None, check: bool, format: str, **run_o
     """
     from optbench.cli.progress import shown_progress
     from optbench.output.tables.formats import render
-    from optbench.papers.catalog import papers_named
+    from optbench.papers.catalog import PAPERS, papers_named
     from optbench.papers.reproduce import check_again, reproduce_paper
     from optbench.results.experiment import RESULTS_ROOT
     from optbench.running.failures import report_errors
 
     root, failed = output or RESULTS_ROOT, False
     settings = {key: run_options.pop(key) for key in ("time_limit", "rounding")}
-    for chosen in papers_named(paper):
+    papers = papers_named(paper)
+    if paper.casefold() == "all":
+        for other in (other for other in PAPERS if other not in papers):
+            note(f"{other.name} is left out, since it needs the package {other.needs}")
+    for chosen in papers:
         settings["only_this_build"] = check and not chosen.own_config
         with shown_progress() as progress:
             reproduction = reproduce_paper(chosen, root, progress=progress, **settings, **run_options)

@@ -5,12 +5,13 @@ from textwrap import shorten
 from typing import Any
 
 from optbench.common import shipped
+from optbench.engine.protocol import PROTOCOLS
 from optbench.methods.catalog import BUILT_IN, parameters_of
-from optbench.methods.conjugate import ConjugateGradient
 from optbench.output.tables.model import Table, text_table
 from optbench.papers.catalog import PAPERS
 from optbench.searches.catalog import SEARCHES
-from optbench.study.loading import load_study
+from optbench.study.document import read_document
+from optbench.study.schema import Config, validate
 from optbench.study.sets import SETS
 from testfuncs.registry import COLLECTION, CUTEST, CUTEST_FIXED
 
@@ -32,8 +33,7 @@ def _described(kind: Any, settings: dict[str, Any]) -> list[str]:
 def methods() -> list[Table]:
     rows = []
     for kind in BUILT_IN:
-        restart = {"restart": "never"} if issubclass(kind, ConjugateGradient) else {}
-        rows.append(_described(kind, restart | parameters_of(kind())))
+        rows.append(_described(kind, kind().model_dump(exclude={"line_search"}) | parameters_of(kind())))
     searches = [_described(s, s().model_dump() | {"first_step": s.usual_first_step}) for s in SEARCHES]
     return [
         text_table("methods", "Methods", _HEADERS, rows, _METHOD_NOTES),
@@ -53,8 +53,13 @@ def functions() -> list[Table]:
 
 
 def configs() -> list[Table]:
-    studies = [load_study(shipped.CONFIGS / f"{name}.yaml") for name in shipped.config_names()]
-    rows = [[study.name, study.description, f"{study.rules.time_limit:g} s"] for study in studies]
+    rows = []
+    for name in shipped.config_names():  # not loaded, since one needs an optional package
+        document = read_document(shipped.CONFIGS / f"{name}.yaml")
+        config = validate(document, Config, document.data)
+        rows.append(
+            [name, config.description, f"{config.time_limit or PROTOCOLS[config.protocol].time_limit:g} s"]
+        )
     return [text_table("configs", "Shipped configs", ["Name", "What it runs", "t_e"], rows)]
 
 

@@ -1,10 +1,11 @@
 """Gradient methods accelerated by gamma, a scalar model of the Hessian."""
 
 from functools import cached_property
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from optbench.engine.parameters import Fraction
+from optbench.engine.parameters import AddedIn, Fraction
 from optbench.engine.run import Run
 from optbench.methods.base import StepRule
 from optbench.searches.armijo import Armijo
@@ -38,12 +39,16 @@ class ADSS(StepRule):
     """Accelerated double step size (Petrović 2015)."""
 
     second_shrink: Fraction = Field(0.5, description="the shrink factor of the second search")
+    second_sigma: Annotated[Fraction | None, AddedIn(3)] = Field(
+        None, description="the sigma of the second search; by default that of the first"
+    )
 
     @cached_property
     def second_search(self) -> Armijo:
-        return Armijo.model_validate(
-            {**self.line_search.model_dump(include={"sigma"}), "shrink": self.second_shrink}
-        )
+        settings = self.line_search.model_dump(include={"sigma", "infinite_slope"})
+        if self.second_sigma:
+            settings["sigma"] = self.second_sigma
+        return Armijo(**settings, shrink=self.second_shrink)
 
     def length(self, run: Run) -> float:
         d = run.direction()
@@ -54,8 +59,12 @@ class TADSS(StepRule):
     """Transformed ADSS (Stanimirović, Milovanović, Petrović, Kontrec 2015)."""
 
     reset_gamma: bool = Field(False, description="reset a gamma above 1 to 1, as the paper prints it")
+    form: Annotated[Literal["printed", "split"], AddedIn(3)] = Field(
+        "printed", description="phi as a (1/gamma - 1) + 1, or as a / gamma + (1 - a), which rounds otherwise"
+    )
 
     def length(self, run: Run) -> float:
         if self.reset_gamma and run.gamma > 1:
             run.gamma = 1
-        return self.line_search(run, run.direction()) * (1 / run.gamma - 1) + 1
+        a = self.line_search(run, run.direction())
+        return a * (1 / run.gamma - 1) + 1 if self.form == "printed" else a / run.gamma + (1 - a)

@@ -1,1 +1,1 @@
-"""The five papers: what they print and claim, set beside what was measured. No method reads any of this."""
+"""The papers: what they print and claim, set beside what was measured. No method reads any of this."""

@@ -1,20 +1,26 @@
 """The papers by name."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 from optbench.common.errors import InputError
-from optbench.papers import accelerated_factors, add_2014, aitken_2009, hadd_2018, tadss_2015
+from optbench.papers import accelerated_factors, add_2014, aitken_2009, hadd_2018, lapucci_2024, tadss_2015
 from optbench.papers.paper import Paper
 from optbench.study.loading import load_study
 from testfuncs.naming import normalized, unknown
 
-PAPERS = [module.PAPER for module in (tadss_2015, accelerated_factors, add_2014, hadd_2018, aitken_2009)]
+PAPERS = [
+    module.PAPER
+    for module in (tadss_2015, accelerated_factors, add_2014, hadd_2018, aitken_2009, lapucci_2024)
+]
 
 
 def papers_named(name: str) -> list[Paper]:
-    """One paper, "all", or the paper of a config with `published` tables."""
-    if chosen := [paper for paper in PAPERS if normalized(name) in (normalized(paper.name), "all")]:
+    """One paper, "all" whose packages are installed, or the paper of a config with `published` tables."""
+    if normalized(name) == "all":
+        return [paper for paper in PAPERS if not paper.needs or find_spec(paper.needs)]
+    if chosen := [paper for paper in PAPERS if normalized(name) == normalized(paper.name)]:
         return chosen
     if os.path.isfile(name) or name.endswith((".yaml", ".yml")):
         study = load_study(name)

@@ -33,17 +33,18 @@ class Paper:
     experiments: tuple[str, ...]  # the names of its studies
     examine: Callable[[Runs], Findings] = lambda runs: Findings()
     limits: tuple[str, ...] = ()  # what cannot be reproduced, and the choices made where the paper is silent
+    needs: str | None = None  # an optional package
     own_config: Path | None = None  # a user's; else the studies are shipped configs
     time_limit: float | str | None = None  # in place of the configs'
 
     @cached_property
     def studies(self) -> list[Study]:
-        return [
-            load_study(self.own_config or shipped.CONFIGS / f"{name}.yaml", self.time_limit)
-            for name in self.experiments
-        ]
+        """As stated, and then as inferred."""
+        configs = [self.own_config or shipped.CONFIGS / f"{name}.yaml" for name in self.experiments]
+        stated = [load_study(config, self.time_limit) for config in configs]
+        return stated + [study.inferred for study in stated if study.inferred and study.published]
 
     @cached_property
-    def published(self) -> list[list[Number]]:
-        """For each study."""
-        return list(map(published_numbers, self.studies))
+    def published(self) -> dict[str, list[Number]]:
+        """By the name of each study as stated."""
+        return {study.name: published_numbers(study) for study in self.studies if not study.inferences}

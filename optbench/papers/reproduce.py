@@ -28,7 +28,8 @@ def _to_measure(study: Study, rounding: int | None, is_shipped: bool) -> Study:
     if is_shipped and rounding is None:
         return study
     counts = (rounding, study.rounding, USUAL_ROUNDING)
-    return replace(study, rounding=next(count for count in counts if count is not None), is_for_verdicts=True)
+    count = next(count for count in counts if count is not None)
+    return replace(study, rounding=count, is_for_verdicts=not study.inferences)
 
 
 def reproduce_paper(
@@ -41,8 +42,9 @@ def reproduce_paper(
 ) -> Reproduction:
     """Each experiment gets a folder under root, and takes the runs that it shares with the others there."""
     paper, experiments = replace(paper, time_limit=time_limit), []
-    for study, numbers in zip(paper.studies, paper.published, strict=True):
-        study = _to_measure(study, rounding, not paper.own_config) if numbers else study
+    for study in paper.studies:
+        if study.inferences or paper.published[study.name]:
+            study = _to_measure(study, rounding, not paper.own_config)
         keys = {method.key for method in study.methods}
         related = [
             other
@@ -66,6 +68,8 @@ def check_again(paper: Paper, experiment: Experiment, **run_options: Any) -> Dif
     own = [record for record in experiment.records if not record.get("imported")]
     if not paper.own_config:
         return compare_runs(Experiment.open(shipped.REFERENCE / experiment.manifest.name).records, own)
-    study = replace(paper.studies[0], rounding=0)
+    study = next(
+        replace(study, rounding=0) for study in paper.studies if study.name == experiment.manifest.name
+    )
     with TemporaryDirectory() as folder:
         return compare_runs(own, update_experiment(study, Path(folder), **run_options).records)

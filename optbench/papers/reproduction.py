@@ -15,12 +15,22 @@ from optbench.output.tables.model import Block, Bullets, Heading, Table
 from optbench.papers import claims
 from optbench.papers.catalog import papers_named
 from optbench.papers.paper import Findings, Paper, Runs
-from optbench.papers.verdict_tables import readings_table, tally_text, verdict_tables
+from optbench.papers.published import Number
+from optbench.papers.verdict_tables import (
+    inferences_table,
+    inferred_tables,
+    inferred_text,
+    readings_table,
+    tally_text,
+    verdict_tables,
+)
 from optbench.papers.verdicts import VERDICT_NOTE, Check, Judge
 from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame
 from optbench.results.manifest import MANIFEST
 from optbench.results.reruns import with_reruns_of
+from optbench.study.readings import INFERRED
+from optbench.study.study import Inference, Study
 
 
 @dataclass
@@ -30,22 +40,39 @@ class Reproduction:
 
     @cached_property
     def runs(self) -> Runs:
-        return dict(zip(self.paper.experiments, map(as_frame, self.experiments), strict=True))
+        return {experiment.manifest.name: as_frame(experiment) for experiment in self.experiments}
 
     @cached_property
     def findings(self) -> Findings:
         return self.paper.examine(self.runs)
 
+    def _judge(self, study: Study, numbers: list[Number]) -> Judge:
+        experiment = next(found for found in self.experiments if found.manifest.name == study.name)
+        return Judge(study, Comparison(self._with_reruns(experiment)), numbers)
+
     @cached_property
     def _judged(self) -> list[tuple[Judge, list[Check]]]:
-        judges = [
-            Judge(study, Comparison(self._with_reruns(experiment)), numbers)
-            for study, numbers, experiment in zip(
-                self.paper.studies, self.paper.published, self.experiments, strict=True
-            )
-            if study.published
-        ]
+        stated = [study for study in self.paper.studies if study.published and not study.inferences]
+        judges = [self._judge(study, self.paper.published[study.name]) for study in stated]
         return [(judge, list(map(judge.check, judge.numbers))) for judge in judges]
+
+    @cached_property
+    def _inferred(self) -> list[tuple[Study, list[Check], list[Check]]]:
+        """Each study as inferred that has been run, with the checks as stated and as inferred."""
+        found = []
+        for judge, checks in self._judged:
+            if (study := judge.study.inferred) and study.name in self.runs:
+                check = self._judge(study, list(judge.numbers)).check_as_inferred
+                found.append((study, checks, list(map(check, checks))))
+        return found
+
+    @property
+    def inferences(self) -> list[Inference]:
+        return [inference for study, _, _ in self._inferred for inference in study.inferences]
+
+    @property
+    def inferred_checks(self) -> list[Check]:
+        return [check for _, _, checks in self._inferred for check in checks]
 
     def _with_reruns(self, experiment: Experiment) -> pd.DataFrame:
         folder = shipped.REFERENCE / experiment.manifest.name
@@ -61,16 +88,22 @@ class Reproduction:
     @property
     def tables(self) -> list[Table]:
         verdicts = [t for judge, checks in self._judged for t in verdict_tables(judge.study.name, checks)]
+        verdicts += [table for found in self._inferred for table in inferred_tables(*found)]
         return verdicts + self.findings.tables
 
     @property
     def conclusions(self) -> list[Table]:
         stated = [claims.claims_table(self.findings.claims)] if self.findings.claims else []
-        return stated + readings_table(self._judged)
+        return stated + readings_table(self._judged) + inferences_table(self.inferences)
 
     @property
     def summary(self) -> list[str]:
         lines = [tally_text(self.checks)]
+        if self.inferences:
+            lines = [
+                f"As stated. {lines[0]}",
+                inferred_text(self.checks, self.inferred_checks, self.inferences),
+            ]
         if self.findings.claims:
             lines.append(self._claims_line())
         for name, runs in self.runs.items():
@@ -117,6 +150,8 @@ def reproductions_in(root: Path, name: str | None = None) -> list[Reproduction]:
     for paper in papers_named(name or "all"):
         folders = [root / experiment for experiment in paper.experiments]
         if all((folder / MANIFEST).is_file() for folder in folders):
+            inferred = [folder.with_name(folder.name + INFERRED) for folder in folders]
+            folders += [folder for folder in inferred if (folder / MANIFEST).is_file()]
             reproductions.append(Reproduction(paper, list(map(Experiment.open, folders))))
         elif name:
             raise InputError(

@@ -2,26 +2,74 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from optbench.common.names import listed
 from optbench.engine.metrics import Metric
 from optbench.output.tables.cells import total_cell
-from optbench.output.tables.model import Cell, Column, Table, count_cell
-from optbench.papers.verdicts import Check, Judge, Verdict
+from optbench.output.tables.model import Cell, Column, Table, count_cell, text_table
+from optbench.papers.verdicts import INFERRED_NOTE, Check, Judge, Verdict
+from optbench.results.setup import fitted_text
+from optbench.study.study import Inference, Study
 
 _Rows = dict[tuple[str, int | None], dict[Metric, Check]]  # by function and n, then by metric
 
 
-def tally_text(checks: Iterable[Check]) -> str:
+def inferred_text(stated: Iterable[Check], inferred: Sequence[Check], inferences: Iterable[Inference]) -> str:
+    tried = sum({inference.name: inference.tried for inference in inferences}.values())
+    text = f"As inferred, which is {fitted_text(tried)}. {tally_text(inferred, 'exact as stated too')}"
+    impossible = {check.number for check in stated if check.verdict == Verdict.IMPOSSIBLE}
+    if explained := impossible - {check.number for check in inferred if check.verdict == Verdict.IMPOSSIBLE}:
+        text += f" {len(explained)} more remain impossible as stated, though a variant accounts for them."
+    return text
+
+
+def inferences_table(inferences: Iterable[Inference]) -> list[Table]:
+    by_name: dict[str, Inference] = {}
+    for inference in inferences:  # each study has those that concern its own methods
+        methods = by_name.get(inference.name, inference).methods + inference.methods
+        by_name[inference.name] = replace(inference, methods=tuple(dict.fromkeys(methods)))
+    rows = [[i.name, ", ".join(i.methods), i.evidence, str(i.tried), i.why] for i in by_name.values()]
+    headers = ["Variant", "Methods", "Evidence", "Tried", "Why"]
+    title = "What is inferred, by fitting to the published numbers"
+    return [text_table("claims", title, headers, rows, [INFERRED_NOTE])] if rows else []
+
+
+def inferred_tables(study: Study, stated: Sequence[Check], inferred: Sequence[Check]) -> list[Table]:
+    """Of the rows in which one of our counts or a verdict differs from that as stated."""
+
+    def result(check: Check) -> tuple[object, ...]:
+        return check.verdict, check.runs and check.verdict and check.runs.total(check.number.metric)
+
+    pairs = list(zip(stated, inferred, strict=True))
+    rows = {
+        (new.number.method, new.number.function, new.number.n)
+        for old, new in pairs
+        if result(old) != result(new)
+    }
+    shown = []
+    for old, new in pairs:
+        if (new.number.method, new.number.function, new.number.n) in rows:
+            is_hidden = old.verdict == Verdict.IMPOSSIBLE != new.verdict
+            shown.append(
+                replace(new, reason=f"{new.reason}; {old.verdict}".removeprefix("; ")) if is_hidden else new
+            )
+    tried = sum(inference.tried for inference in study.inferences)
+    notes = [f"Only the rows that differ from those as stated. They are {fitted_text(tried)}."]
+    return [replace(table, notes=notes) for table in verdict_tables(study.name, shown)]
+
+
+def tally_text(checks: Iterable[Check], exact: str = Verdict.EXACT) -> str:
     """A count that is printed twice is counted once."""
     judged = {check.number: check for check in checks if check.verdict}.values()
     if not judged:
         return "No published count is available to compare."
     counts = Counter(check.verdict for check in judged)
-    words = {Verdict.OTHER_READING: "exact under another reading"}
+    words = {Verdict.EXACT: exact, Verdict.CONSISTENT: "consistent with a variant on weak evidence"}
+    words[Verdict.OTHER_READING] = "exact under another reading"
     parts = [f"{counts[verdict]} {words.get(verdict, verdict)}" for verdict in Verdict if counts[verdict]]
-    exact = [check.runs for check in judged if check.verdict == Verdict.EXACT and check.runs]
-    unsolved = sum(runs.solved == 0 for runs in exact)
+    are_exact = [check for check in judged if check.verdict in (Verdict.EXACT, Verdict.INFERRED)]
+    unsolved = sum(check.runs.solved == 0 for check in are_exact if check.runs)
     text = f"Of {len(judged)} distinct published counts: {listed(parts)}."
     return f"{text} Behind {unsolved} of the exact ones, no run reached a minimum." if unsolved else text
 

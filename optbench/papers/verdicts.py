@@ -1,7 +1,7 @@
 """Gives each published count one measured verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from optbench.analysis.comparison import Comparison
@@ -14,6 +14,8 @@ from optbench.study.study import Study
 
 class Verdict(StrEnum):
     EXACT = "exact"
+    INFERRED = "exact as inferred"
+    CONSISTENT = "consistent with"
     ROUNDING = "within rounding"
     OTHER_READING = "other reading"
     IMPOSSIBLE = "impossible as stated"
@@ -26,6 +28,11 @@ VERDICT_NOTE = (
     "reading: exact when the whole column is run under the reading named. Unexplained: none of these; the "
     "factor is the paper's number divided by ours. Not comparable: a side has no number. CPU times come "
     "from other hardware and are not judged."
+)
+INFERRED_NOTE = (
+    "As stated is what the paper's text gives. As inferred is the best-supported account of what was run: we "
+    "infer it, we do not know it. Exact as inferred: exact with variants on strong or fair evidence. "
+    "Consistent with: the same number with a variant on weak evidence, which proves little."
 )
 
 
@@ -51,9 +58,8 @@ class Judge:
         }
         self._undefined = {(function, n): why for function, n, why in self.comparison.attrs["undefined"]}
         # Its stated constants fix the trials of a backtracking search; those of other searches are our own.
-        self._backtracking = {
-            m.label for m in self.study.methods if m.parameters.get("line_search") == "armijo"
-        }
+        stated = () if self.study.inferences else self.study.methods
+        self._backtracking = {m.label for m in stated if m.parameters.get("line_search") == "armijo"}
 
     def check(self, number: Number) -> Check:
         function, n, comparison = number.function, number.n, self.comparison
@@ -69,12 +75,28 @@ class Judge:
 
     def under_readings(self, number: Number, runs: Tally) -> dict[str, float | None]:
         """Our number under each reading that applies to the method and has been run."""
-        others = {
-            r.name: r.methods[number.method].key for r in self.study.readings if number.method in r.methods
-        }
-        return {
-            name: rerun.total(number.metric) for name, key in others.items() if (rerun := runs.rerun(key))
-        }
+        names = {r.name: r.rerun_name(number.method, number.function) for r in self.study.readings}
+        reruns = {name: runs.rerun(stored) for name, stored in names.items() if stored}
+        return {name: rerun.total(number.metric) for name, rerun in reruns.items() if rerun}
+
+    def check_as_inferred(self, stated: Check) -> Check:
+        """This judge's study is the inferred one. Weak evidence never makes a count exact."""
+        number, check = stated.number, self.check(stated.number)
+        variants = [
+            i
+            for i in self.study.inferences
+            if number.method in i.methods and i.function in (None, number.function)
+        ]
+        weak = [inference.name for inference in variants if inference.evidence == "weak"]
+        if check.verdict == stated.verdict == Verdict.EXACT:
+            return check
+        if check.verdict in (Verdict.EXACT, Verdict.ROUNDING):
+            if weak:
+                return replace(check, verdict=Verdict.CONSISTENT, reason=weak[0])
+            return replace(check, verdict=Verdict.INFERRED) if check.verdict == Verdict.EXACT else check
+        if stated.verdict in (Verdict.OTHER_READING, Verdict.IMPOSSIBLE):
+            return replace(check, verdict=stated.verdict, reason=stated.reason)
+        return check
 
     def _verdict(self, number: Number, runs: Tally) -> tuple[Verdict, str]:
         printed, ours = number.value, runs.total(number.metric)

@@ -51,10 +51,11 @@ class Experiment:
         """One record for each run of the present config, then the imported runs."""
         history, manifest = History(self.stored), self.manifest
         dimensions, time_limit = manifest.dimensions, manifest.time_limit
+        variants = {(method, function): key for method, function, key in manifest.variant_keys}
         planned: list[Record] = []
         for method, method_key in manifest.method_keys.items():
             for function, function_key in manifest.function_keys.items():
-                key = method_key + function_key
+                key = method_key + variants.get((method, function), function_key)
                 planned += history.series(method, function, key, dimensions[function], time_limit)
         rules = manifest.setup.rules
         planned = [corrected(record, rules) for record in planned]

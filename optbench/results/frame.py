@@ -166,6 +166,7 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
     frame.attrs = setup.as_config() | {
         "name": manifest.name,
         "tables": manifest.config.get("tables", []),
+        "inferences": manifest.config.get("readings", {}),
         "interpreted": [entry["label"] for entry in entries if entry["function"] in _THROUGH_S2MPJ],
         "undefined": [tuple(entry) for entry in manifest.undefined],
     }

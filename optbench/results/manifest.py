@@ -33,6 +33,7 @@ class Manifest:
     method_keys: dict[str, str] = field(default_factory=dict)  # by label
     function_keys: dict[str, str] = field(default_factory=dict)
     undefined: list[tuple[str, int, str]] = field(default_factory=list)  # function, n, why
+    variant_keys: list[tuple[str, str, str]] = field(default_factory=list)  # method, function, key
     searches: dict[str, str] = field(default_factory=dict)  # by method, as a ranking states them
     metrics: list[dict[str, Any]] = field(default_factory=list)  # those of the functions
     versions: dict[str, str] = field(default_factory=provenance.versions)
@@ -48,6 +49,7 @@ class Manifest:
             method_keys={method.label: method.key for method in study.methods},
             function_keys={function.label: function.key for function in study.functions},
             undefined=[(f.label, n, why) for f in study.functions for n, why in f.undefined.items()],
+            variant_keys=[(*pair, variant.key) for pair, variant in study.variants.items()],
             searches={method.label: method.search_text for method in study.methods},
             metrics=[metric.as_config() for metric in study.metrics],
         )
@@ -98,7 +100,7 @@ def read_manifest(folder: Path) -> Manifest:
         stored = json.loads(text)
         version = stored["format_version"]
         if version <= FORMAT_VERSION:
-            stored = {"searches": {}, "metrics": []} | stored  # which format 3 added
+            stored = {"variant_keys": [], "searches": {}, "metrics": []} | stored  # which format 3 added
             manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
             _require_consistency(manifest)
             return manifest
@@ -115,6 +117,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 def _require_consistency(manifest: Manifest) -> None:
     keys = [*manifest.method_keys.values(), *manifest.function_keys.values(), *manifest.searches.values()]
+    keys += [text for method, function, key in manifest.variant_keys for text in (method, function, key)]
     are_texts = all(isinstance(text, str) for text in (manifest.name, *keys, *manifest.versions.values()))
     if not are_texts or manifest.dimensions.keys() != manifest.function_keys.keys():
         raise ValueError("its names and keys do not fit its config")

@@ -22,6 +22,7 @@ class Setup:
     gradient_weight: float = GRADIENT_WEIGHT
     metrics: tuple[Metric, ...] = ()  # those of the functions
     is_outdated: bool = False  # made under `fair` before its rules were corrected
+    variants_tried: int = 0  # for runs as inferred
 
     @classmethod
     def of(cls, config: Mapping[Any, Any]) -> Self:
@@ -33,8 +34,13 @@ class Setup:
             # Then patience was no key of `stop`, but a rule of another kind.
             is_outdated = bool(stop) and "patience" not in stop and PROTOCOLS[config["protocol"]].diagnoses
             rules = Rules.of(config["protocol"], time_limit=float(time_limit), **stop)
+        tried = config.get("variants_tried") or sum(
+            one["tried"] for one in config.get("readings", {}).values()
+        )
         metrics = tuple(Metric(**described) for described in config.get("metrics", ()))
-        return cls(rules, float(config.get("gradient_weight", GRADIENT_WEIGHT)), metrics, is_outdated)
+        return cls(
+            rules, float(config.get("gradient_weight", GRADIENT_WEIGHT)), metrics, is_outdated, int(tried)
+        )
 
     def as_config(self) -> dict[str, Any]:
         rules = self.rules
@@ -47,6 +53,7 @@ class Setup:
             "time_limit": rules and rules.time_limit,
             "gradient_weight": self.gradient_weight,
             "metrics": [metric.as_config() for metric in self.metrics],
+            **({"variants_tried": self.variants_tried} if self.variants_tried else {}),
         }
 
     def as_text(self) -> str:
@@ -83,6 +90,10 @@ class Setup:
         ]
 
 
+def fitted_text(variants_tried: int) -> str:
+    return f"fitted to the published numbers, with {variants_tried} variants tried"
+
+
 def mixture_notes(methods: Mapping[Setup, list[str]]) -> list[str]:
     """What differs between the set-ups in one frame, each of which comes with its methods."""
     settings = {
@@ -94,7 +105,9 @@ def mixture_notes(methods: Mapping[Setup, list[str]]) -> list[str]:
     if any(setup.gradient_weight != first.gradient_weight for setup in methods):
         notes.append(f"The runs come with different gradient weights; here {first.cost_text} for all.")
     keys = [
-        key for key in next(iter(settings.values()), ()) if key not in ("stop", "gradient_weight", "metrics")
+        key
+        for key in next(iter(settings.values()), ())
+        if key not in ("stop", "gradient_weight", "metrics", "variants_tried")
     ]
     if differing := [key for key in keys if len({values[key] for values in settings.values()}) > 1]:
         parts = [

@@ -73,7 +73,7 @@ def update_experiment(
 
 
 def _forced(study: Study, is_whole: bool) -> Callable[[str], bool]:
-    keys = {method.key + function.key for method in study.methods for function in study.functions}
+    keys = {method.key + function.key for method, function in study.pairs}
     return lambda key: is_whole or key in keys
 
 
@@ -111,7 +111,7 @@ class _Update:
             return [r for r in sound if not only_this_build or r.get("build") == provenance.build()]
 
         self._history = History(usable(store.stored))
-        self._pairs = [(method, function) for method in study.methods for function in study.functions]
+        self._pairs = study.pairs
         for other in reuse_from:
             self._copy_runs(other, History(usable(other.stored)))
 
@@ -121,7 +121,9 @@ class _Update:
         to_do = total = 0
         for method, function in self._pairs:
             records = list(self._records(method, function))
-            missing = {r["n"] for r in records if self._is_to_do(r) or self._missing_reruns(method, r)}
+            missing = {
+                r["n"] for r in records if self._is_to_do(r) or self._missing_reruns(method, function, r)
+            }
             to_do, total = to_do + len(missing), total + len(records)
             if missing:
                 unfinished.append(self._series(method, function, missing))
@@ -137,10 +139,12 @@ class _Update:
         lacks_point = wants_point and not self._store.has_point(record["key"], record["n"])
         return record["status"] in _TO_DO or lacks_point
 
-    def _missing_reruns(self, method: MethodChoice, record: Record) -> dict[str, Rerun]:
+    def _missing_reruns(
+        self, method: MethodChoice, function: FunctionChoice, record: Record
+    ) -> dict[str, Rerun]:
         if record["status"] in (*_TO_DO, Status.SKIPPED):
             return {}
-        wanted = self._study.reruns(method)
+        wanted = self._study.reruns(method, function)
         if record["status"] == Status.TIME_LIMIT:  # the others would be cut too
             wanted = {name: rerun for name, rerun in wanted.items() if name == FIRST_ITERATION}
         time_limit = self._study.rules.time_limit
@@ -179,10 +183,12 @@ class _Update:
                 self._store.make_current(record)
                 if trace:
                     self._store.add_trace(key, n, trace, lows)
-            if missing := self._missing_reruns(method, record):
+            if missing := self._missing_reruns(method, function, record):
                 reruns = dict(record.get("reruns", {}))
-                for name, (other, other_rules, seed) in missing.items():
-                    result = yield RunTask(other, function, n, other_rules, rounding_seed=seed, is_rerun=True)
+                for name, (other, other_rules, seed, variant) in missing.items():
+                    result = yield RunTask(
+                        other, variant or function, n, other_rules, rounding_seed=seed, is_rerun=True
+                    )
                     reruns[name] = as_rerun(result, rules.time_limit)
                 self._history.add(record := record | {"reruns": reruns})
             self._store.make_current(record)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from optbench.engine.meter import read_only
-from optbench.engine.parameters import Fraction
+from optbench.engine.parameters import AddedIn, Fraction
 from optbench.engine.run import Run, note_descent
 from optbench.engine.search import SMALLEST_STEP, LineSearch, Sigma
 from optbench.engine.status import Status, Stop
@@ -23,6 +24,9 @@ class Armijo(LineSearch):
     name = "armijo"
     sigma: Sigma = 1e-4
     shrink: Fraction = Field(0.8, description="the factor by which t shrinks")
+    infinite_slope: Annotated[Literal["stop", "backtrack"], AddedIn(3)] = Field(
+        "stop", description="backtrack treats it like any other slope, and goes on until sigma t is 0"
+    )
 
     def __call__(self, run: Run, d: Vector, first: float | None = None) -> float:
         """The usual case goes straight to the loop: at n = 1000 the general way costs two more trials."""
@@ -33,6 +37,8 @@ class Armijo(LineSearch):
             if protocol.diagnoses:
                 note_descent(run, slope)
             return _first_to_pass(lengths, run.trial, d, run.plain_f, slope, protocol.ignores_overflow)
+        if self.infinite_slope == "backtrack" and math.isinf(slope := float(run.slope(d))):
+            return self.search(run, d, slope, 1.0 if first is None else first)
         return super().__call__(run, d, first)
 
     def search(self, run: Run, d: Vector, slope: float, first: float) -> float:
@@ -41,7 +47,7 @@ class Armijo(LineSearch):
     def backtrack(
         self, run: Run, trial: _Trial, d: Vector, slope: float, t: float, accept_nan: bool
     ) -> float:
-        lengths = _lengths(t, self.sigma, self.shrink)
+        lengths = _lengths(t, self.sigma, self.shrink, self.infinite_slope == "backtrack")
         return _first_to_pass(lengths, trial, d, self.reference_value(run), slope, accept_nan)
 
     def reference_value(self, run: Run) -> float:
@@ -51,13 +57,17 @@ class Armijo(LineSearch):
     def _usual_lengths(self) -> tuple[_Length, ...]:
         """Empty if a setting or a subclass makes the search another, or if there would be too many."""
         is_usual = type(self) is Armijo and self.first_step in ("auto", "unit") and self.shrink <= 0.9
+        is_usual = is_usual and self.infinite_slope == "stop"
         return _lengths_from_one(self.sigma, self.shrink) if is_usual else ()
 
 
-def _lengths(t: float, sigma: float, shrink: float) -> Iterator[_Length]:
-    yield t, sigma * t
-    while SMALLEST_STEP <= abs(t := t * shrink) < math.inf:
+def _lengths(t: float, sigma: float, shrink: float, to_underflow: bool = False) -> Iterator[_Length]:
+    while True:
         yield t, sigma * t
+        longer, t = t, t * shrink
+        is_too_short = sigma * longer == 0 if to_underflow else abs(t) < SMALLEST_STEP
+        if is_too_short or not abs(t) < abs(longer):
+            return
 
 
 @lru_cache(maxsize=8)

@@ -1,7 +1,7 @@
 """Turns the entries under `functions` into labelled functions with their dimensions."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -130,6 +130,19 @@ def functions_named(name: str, extensions: Extensions) -> list[Objective]:
     if names := member_names(name):
         return list(map(testfuncs.get, names))
     raise InputError(unknown("function", name, [*testfuncs.names(), *extensions.functions, *SETS]))
+
+
+def variant_of(function: FunctionChoice, start: tuple[float, ...], formula: str | None) -> FunctionChoice:
+    """It keeps the label and the sizes, so that it can stand in the function's row."""
+    variant = replace(function, start=Start(start), key=digest(function.key, start, formula))
+    _check_sizes(variant, may_be_undefined=True)
+    if not formula:
+        return variant
+    typed = typed_function(function.name, formula)
+    for n in function.dimensions:
+        if fault := typed.dimension_fault(n):
+            raise InputError(f"with this formula, {fault}, not n = {n}")
+    return replace(variant, formula=formula, plugin=None)
 
 
 def _typed(document: Document, entry: FunctionEntry, place: Place) -> Objective:

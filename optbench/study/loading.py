@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from optbench.study.document import Document, read_document
 from optbench.study.extensions import Extensions
 from optbench.study.function_entries import choose_functions
 from optbench.study.method_entries import choose_methods
-from optbench.study.readings import choose_readings
+from optbench.study.readings import with_readings
 from optbench.study.study import Study
 from optbench.study.table_request import TableRequest
 from testfuncs.naming import normalized, unknown
@@ -50,7 +51,7 @@ def _locate(path: Path) -> Path:
 def _resolve(
     document: Document, path: Path | None, time_limit: float | str | None, extensions: Extensions
 ) -> Study:
-    config = schema.validate(document)
+    config = schema.validate(document, schema.Config, document.data)
     try:
         t_e = config.time_limit if time_limit is None else values.seconds(time_limit)
     except ValueError as error:
@@ -67,7 +68,7 @@ def _resolve(
     methods = choose_methods(document, config, extensions, rules)
     functions = choose_functions(document, config, extensions, len(methods))
     metrics = _own_metrics(document, [extensions.functions.get(function.name) for function in functions])
-    return Study(
+    study = Study(
         name=name,
         source=_portable(path) if path else None,
         description=config.description,
@@ -78,12 +79,19 @@ def _resolve(
         memory_limit=config.memory_limit and int(config.memory_limit),
         keep_x=config.keep_x,
         gradient_weight=config.gradient_weight,
-        tables=_tables(document, config, [method.label for method in methods], metrics, extensions),
+        tables=(),
         metrics=metrics,
         rounding=config.rounding,
         published=tuple((folder / p.file, p.model_dump(exclude={"file"})) for p in config.published),
-        readings=choose_readings(document, config.readings, methods, extensions, rules),
     )
+    study = replace(study, tables=_tables(document, config, study, extensions))
+    study = with_readings(study, document, config.readings, folder, extensions)
+    if not config.as_inferred:
+        return study
+    if not study.inferred or study.published:
+        cause = "needs readings with `evidence`, and no `published` table: `reproduce` shows both by itself"
+        raise document.fault(("as_inferred",), f"as_inferred {cause}")
+    return replace(study.inferred, name=study.name)
 
 
 def _own_metrics(document: Document, functions: list[Any]) -> tuple[Metric, ...]:
@@ -110,25 +118,25 @@ def _metric_name(name: str, own: Sequence[Metric], extensions: Extensions) -> st
 
 
 def _tables(
-    document: Document,
-    config: schema.Config,
-    labels: list[str],
-    own: Sequence[Metric],
-    extensions: Extensions,
+    document: Document, config: schema.Config, study: Study, extensions: Extensions
 ) -> tuple[TableRequest, ...]:
     if not config.tables and (not config.dimensions or config.undefined_dimensions == "nearest"):
         return (TableRequest((), (), "combined", True, "each"),)  # so that each row shows its true n
-    tables = []
+    tables, labels = [], [method.label for method in study.methods]
     for position, entry in enumerate(config.tables):
         with document.placing(("tables", position, "compare")):
             compare = tuple(label_named(label, labels, "label") for label in entry.compare)
         with document.placing(("tables", position, "metric")):
             metrics = tuple(
-                _metric_name(part.strip(), own, extensions)
+                _metric_name(part.strip(), study.metrics, extensions)
                 for name in entry.metrics
                 for part in name.split("/")
             )
-        tables.append(TableRequest(compare, metrics, entry.layout, entry.by_dimension, entry.starts))
+        with document.placing(("tables", position, "functions")):
+            functions = tuple(f.label for f in study.functions_named(entry.functions) if entry.functions)
+        tables.append(
+            TableRequest(compare, metrics, entry.layout, entry.by_dimension, entry.starts, functions)
+        )
     return tuple(tables)
 
 

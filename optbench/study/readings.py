@@ -1,54 +1,170 @@
-"""Turns the entries under `readings` into the methods and rules of each."""
+"""Turns the entries under `readings` into other ways to run a study.
 
-from dataclasses import replace
+A reading with `evidence` is an inference. All of those together give the study as inferred.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from optbench.common import values
+from optbench.common.errors import InputError
 from optbench.common.names import label_named
 from optbench.engine.rules import Rules
-from optbench.study.document import Document, key_form
+from optbench.study.document import Document, Place, key_form, read_document
 from optbench.study.extensions import Extensions
+from optbench.study.function_entries import variant_of
 from optbench.study.method_entries import expand
-from optbench.study.schema import stop_of
-from optbench.study.study import MethodChoice, Reading
+from optbench.study.schema import ReadingEntry, validate
+from optbench.study.study import FunctionChoice, Inference, MethodChoice, Reading, Study
+
+MOST_READINGS = 40
+INFERRED = "-as-inferred"  # after the study's name
+_OF_A_FUNCTION = ("start", "x0", "formula")
 
 
-def choose_readings(
-    document: Document,
-    entries: dict[str, dict[str, Any]],
-    methods: tuple[MethodChoice, ...],
-    extensions: Extensions,
-    rules: Rules,
-) -> tuple[Reading, ...]:
-    readings = []
-    for name, entry in entries.items():
-        settings = {key_form(key): value for key, value in entry.items()}
-        try:
-            other_rules = replace(rules, **stop_of(settings.pop("stop", None) or {}))
-            readings.append(Reading(name, other_rules, _changed(settings, methods, extensions, other_rules)))
-        except ValidationError as error:
-            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
-            raise document.fault(("readings", name, "stop"), f"the stop of '{name}': {cause}") from None
-        except ValueError as error:
-            raise document.fault(("readings", name), f"the reading '{name}': {error}") from None
-    return tuple(readings)
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    given: ReadingEntry
+    parameters: dict[str, Any]
+    methods: list[MethodChoice]
+    variant: FunctionChoice | None
+    document: Document
+    place: Place
+
+    def fault(self, error: Exception) -> InputError:
+        return self.document.fault(self.place, f"the reading '{self.name}': {error}")
+
+
+def with_readings(
+    study: Study, document: Document, given: list[Any], folder: Path, extensions: Extensions
+) -> Study:
+    entries = list(_entries(study, document, given, folder))
+    if len(entries) > MOST_READINGS:
+        raise document.fault(("readings",), f"more than {MOST_READINGS} readings")
+    readings = tuple(
+        _reading(entry, study.rules, extensions) for entry in entries if not entry.given.evidence
+    )
+    inferences = [entry for entry in entries if entry.given.evidence]
+    return replace(
+        study, readings=readings, inferred=_inferred(study, inferences, extensions) if inferences else None
+    )
+
+
+def _entries(study: Study, document: Document, given: list[Any], folder: Path) -> Iterator[_Entry]:
+    """A file may serve several configs, so what it says of other methods and functions is passed over."""
+    for position, item in enumerate(given):
+        place: Place
+        source, place = document, ("readings", position) if len(given) > 1 else ("readings",)
+        if is_shared := not isinstance(item, dict):
+            with document.placing(place):
+                source, place = read_document(folder / str(item).replace("\\", "/")), ()
+        if not isinstance(readings := source.data if is_shared else item, dict):
+            raise source.fault(place, "should be a mapping from each reading's name to its settings")
+        for name, settings in readings.items():
+            if entry := _entry(study, str(name), settings, source, (*place, str(name)), is_shared):
+                yield entry
+
+
+def _entry(
+    study: Study, name: str, settings: Any, document: Document, place: Place, is_shared: bool
+) -> _Entry | None:
+    if not isinstance(settings, dict):
+        raise document.fault(place, f"the reading '{name}' should be a mapping with keys such as stop")
+    keys = {key_form(str(key)): value for key, value in settings.items()}
+    own = {*ReadingEntry.model_fields, *ReadingEntry.synonyms} - set(
+        () if "function" in keys else _OF_A_FUNCTION
+    )
+    given = validate(document, ReadingEntry, {key: keys[key] for key in keys if key in own}, place)
+    parameters = {key: value for key, value in keys.items() if key not in own}
+    labels = {method.label: method for method in study.methods}
+    try:
+        name = values.plain_text(name)
+        named = [n for n in given.methods if not is_shared or n.casefold() in map(str.casefold, labels)]
+        methods = [labels[label_named(label, labels, "label")] for label in named]
+        if (given.methods and not named) or (is_shared and not _has_function(study, given.function)):
+            return None
+        variant = _variant(study, given)
+        if variant and (parameters or given.stop):
+            raise InputError("it varies a function, so parameters and `stop` need a reading of their own")
+        if bool(given.evidence) != bool(given.tried):
+            raise InputError("`evidence` and `tried`, the number of variants that were tried, go together")
+    except ValueError as error:
+        raise document.fault(place, f"the reading '{name}': {error}") from None
+    return _Entry(name, given, parameters, methods or list(study.methods), variant, document, place)
+
+
+def _has_function(study: Study, name: str | None) -> bool:
+    try:
+        return name is None or bool(study.functions_named([name]))
+    except InputError:
+        return False
+
+
+def _variant(study: Study, given: ReadingEntry) -> FunctionChoice | None:
+    if given.function is None:
+        return None
+    function, *others = study.functions_named([given.function])
+    if others:
+        raise InputError(f"{given.function} stands for several functions; name one")
+    if not given.start:
+        raise InputError("a function's variant needs a `start`, with or without a `formula`")
+    return variant_of(function, tuple(given.start), given.formula)
 
 
 def _changed(
-    settings: dict[str, Any], methods: tuple[MethodChoice, ...], extensions: Extensions, rules: Rules
-) -> dict[str, MethodChoice]:
-    by_label, changed = {method.label: method for method in methods}, {}
-    named = values.as_list(settings.pop("methods", settings.pop("method", None)))
-    for label in dict.fromkeys(map(str, named or by_label)):
-        method = by_label[label_named(label, by_label, "label")]
-        grid = expand(method.parameters | settings | {"method": method.name}, extensions, rules)
-        first = next(grid)
-        if next(grid, None):
-            raise ValueError("a reading has one value for each parameter, not a list")
-        if first.key != method.key:
-            changed[method.label] = first
-    if not changed:
-        raise ValueError("it changes nothing")
-    return changed
+    method: MethodChoice, parameters: dict[str, Any], extensions: Extensions, rules: Rules
+) -> MethodChoice:
+    grid = expand(method.parameters | parameters | {"method": method.name}, extensions, rules)
+    first = next(grid)
+    if next(grid, None):
+        raise InputError("a reading has one value for each parameter, not a list")
+    return replace(first, label=method.label)
+
+
+def _reading(entry: _Entry, rules: Rules, extensions: Extensions) -> Reading:
+    try:
+        rules = replace(rules, **entry.given.stop)
+        others = [(method, _changed(method, entry.parameters, extensions, rules)) for method in entry.methods]
+        changed = {other.label: other for method, other in others if entry.variant or other.key != method.key}
+        if not changed:
+            raise InputError("it changes nothing")
+    except ValueError as error:
+        raise entry.fault(error) from None
+    return Reading(entry.name, rules, changed, entry.variant)
+
+
+def _inferred(study: Study, entries: list[_Entry], extensions: Extensions) -> Study:
+    methods, rules = {method.label: method for method in study.methods}, study.rules
+    variants: dict[tuple[str, str], FunctionChoice] = {}
+    for entry in entries:
+        try:
+            if entry.given.stop and entry.given.methods:
+                raise InputError("an inferred `stop` holds for all methods")
+            rules = replace(rules, **entry.given.stop)
+            for label in (method.label for method in entry.methods):
+                methods[label] = _changed(methods[label], entry.parameters, extensions, rules)
+                if (
+                    entry.variant
+                    and variants.setdefault((label, entry.variant.label), entry.variant) != entry.variant
+                ):
+                    raise InputError(f"another variant of {entry.variant.label} is inferred for {label}")
+        except ValueError as error:
+            raise entry.fault(error) from None
+    return replace(
+        study,
+        name=study.name + INFERRED,
+        rules=rules,
+        methods=tuple(_changed(method, {}, extensions, rules) for method in methods.values()),
+        variants=variants,
+        inferences=tuple(map(_inference, entries)),
+    )
+
+
+def _inference(entry: _Entry) -> Inference:
+    given, labels = entry.given, tuple(method.label for method in entry.methods)
+    changes = given.model_dump(include={"start", "formula", "stop"}, exclude_defaults=True) | entry.parameters
+    function = entry.variant.label if entry.variant else None
+    return Inference(entry.name, labels, function, str(given.evidence), given.tried or 0, given.why, changes)

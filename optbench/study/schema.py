@@ -2,7 +2,7 @@
 
 import os
 import re
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -22,7 +22,7 @@ from optbench.common import values
 from optbench.engine.metrics import GRADIENT_WEIGHT
 from optbench.engine.protocol import PROTOCOLS
 from optbench.engine.rules import STOP_KEYS
-from optbench.study.document import Document, key_form
+from optbench.study.document import Document, Place, key_form
 from optbench.study.table_request import LAYOUTS
 from testfuncs.naming import unknown
 
@@ -99,6 +99,9 @@ class _Section(BaseModel):
         return {k: v for k, v in settled.items() if v is not None or k in cls.meaningful_when_empty}
 
 
+_S = TypeVar("_S", bound=_Section)
+
+
 class _Stop(_Section):
     """What is not given takes the protocol's default. An empty value switches a rule off."""
 
@@ -144,10 +147,25 @@ class FunctionEntry(_Section):
 class TableEntry(_Section):
     synonyms: ClassVar = {"metric": "metrics"}
     compare: Names = []
+    functions: Names = []
     metrics: Names = []
     layout: Annotated[Text, AfterValidator(_layout)] = "combined"
     by_dimension: bool = False
     starts: Annotated[Literal["each", "mean"], _AnyCase] = "each"
+
+
+class ReadingEntry(_Section):
+    """Any other key of a reading is a parameter of its methods."""
+
+    synonyms: ClassVar = {"method": "methods", "x0": "start"}
+    methods: Names = []
+    stop: Annotated[dict[str, Any], BeforeValidator(stop_of)] = {}
+    function: Text | None = None
+    start: Annotated[list[Number], Field(min_length=1), _AsList] | None = None
+    formula: Annotated[str, Field(min_length=1)] | None = None
+    evidence: Annotated[Literal["strong", "fair", "weak"], _AnyCase] | None = None
+    tried: Count | None = None
+    why: Text = ""
 
 
 class PublishedEntry(_Section):
@@ -187,18 +205,19 @@ class Config(_Section):
     plugins: Annotated[list[_Path], _AsList] = []
     rounding: Annotated[_Whole, Field(le=MOST_ROUNDINGS)] | None = None
     published: Annotated[list[Annotated[PublishedEntry, _entry("file")]], _AsList] = []
-    readings: Annotated[dict[Text, dict[str, Any]], Field(max_length=20)] = {}
+    readings: Annotated[list[dict[Any, Any] | _Path], Field(max_length=40), _AsList] = []
+    as_inferred: bool = False
     keep_x: bool = False
     gradient_weight: Annotated[float, BeforeValidator(values.tolerance)] = GRADIENT_WEIGHT
     tables: Annotated[list[TableEntry], _AsList] = []
 
 
-def validate(document: Document) -> Config:
+def validate(document: Document, kind: type[_S], data: Any, within: Place = ()) -> _S:
     try:
-        return Config.model_validate(document.data)
+        return kind.model_validate(data)
     except ValidationError as error:
         fault = error.errors()[0]
-    place = tuple(fault["loc"])
+    place = (*within, *fault["loc"])
     if place == ("time_limit",) and place not in document.lines and ("t_e",) in document.lines:
         place = ("t_e",)
     key = next((part for part in reversed(place) if isinstance(part, str)), "a config")

@@ -1,7 +1,7 @@
 """A config with every name resolved: exactly which runs are wanted."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -54,12 +54,38 @@ class Reading:
     name: str
     rules: Rules
     methods: dict[str, MethodChoice]  # by the label of the method that each stands for
+    variant: FunctionChoice | None = None  # then it concerns that function's row alone
+
+    def rerun_name(self, method: str, function: str) -> str | None:
+        """Under which it is stored, if it concerns this method and function."""
+        if method not in self.methods or (self.variant and self.variant.label != function):
+            return None
+        return self.methods[method].key + (self.variant.key if self.variant else "")
+
+
+@dataclass(frozen=True)
+class Inference:
+    """A reading that is fitted to the published numbers."""
+
+    name: str
+    methods: tuple[str, ...]
+    function: str | None
+    evidence: str
+    tried: int
+    why: str
+    changes: dict[str, Any]
+
+    def as_config(self) -> dict[str, Any]:
+        entry = {"function": self.function, "evidence": self.evidence, "tried": self.tried, "why": self.why}
+        methods = {} if "stop" in self.changes else {"methods": list(self.methods)}
+        return methods | {key: value for key, value in entry.items() if value} | self.changes
 
 
 class Rerun(NamedTuple):
     method: MethodChoice
     rules: Rules
     rounding_seed: int = 0
+    function: FunctionChoice | None = None  # in place of the run's own
 
 
 @dataclass(frozen=True)
@@ -80,16 +106,25 @@ class Study:
     readings: tuple[Reading, ...] = ()
     metrics: tuple[Metric, ...] = ()  # those of its functions
     is_for_verdicts: bool = False  # then the readings are run too
+    inferred: "Study | None" = None  # the same with all of its inferences in force, which has these two:
+    inferences: tuple[Inference, ...] = ()
+    variants: dict[tuple[str, str], FunctionChoice] = field(default_factory=dict)  # by method and function
 
-    def reruns(self, method: MethodChoice) -> dict[str, Rerun]:
+    @property
+    def pairs(self) -> list[tuple[MethodChoice, FunctionChoice]]:
+        return [(m, self.variants.get((m.label, f.label), f)) for m in self.methods for f in self.functions]
+
+    def reruns(self, method: MethodChoice, function: FunctionChoice) -> dict[str, Rerun]:
         """What is to be done beside each of the method's runs, by the name under which it is stored."""
         seeds = range(1, (self.rounding or 0) + 1)
         reruns = {f"{ROUNDING}{seed}": Rerun(method, self.rules, seed) for seed in seeds}
         if self.is_for_verdicts:
             reruns[FIRST_ITERATION] = Rerun(method, replace(self.rules, max_iterations=1))
             for reading in self.readings:
-                if other := reading.methods.get(method.label):
-                    reruns[other.key] = Rerun(other, reading.rules)
+                if name := reading.rerun_name(method.label, function.label):
+                    reruns[name] = Rerun(
+                        reading.methods[method.label], reading.rules, function=reading.variant
+                    )
         return reruns
 
     @property
@@ -98,6 +133,12 @@ class Study:
 
     def as_config(self) -> dict[str, Any]:
         """A config that gives this study again, with every default written out."""
+        optional: dict[str, Any] = {"rounding": self.rounding} if self.rounding else {}
+        if self.inferences:
+            optional |= {
+                "readings": {one.name: one.as_config() for one in self.inferences},
+                "as_inferred": True,
+            }
         return {
             "name": self.name,
             "description": self.description,
@@ -111,8 +152,8 @@ class Study:
             "undefined_dimensions": "skip" if any(f.undefined for f in self.functions) else "refuse",
             "keep_x": self.keep_x,
             "gradient_weight": self.gradient_weight,
-            "tables": [asdict(options) for options in self.tables],
-        } | ({"rounding": self.rounding} if self.rounding else {})
+            "tables": [table.as_config() for table in self.tables],
+        } | optional
 
     def methods_named(self, names: Sequence[str]) -> list[MethodChoice]:
         """By label, or else all those of one name. No names: all."""

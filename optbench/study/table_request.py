@@ -25,6 +25,10 @@ class TableRequest:
     layout: str | None = None
     by_dimension: bool | None = None
     starts: str | None = None
+    functions: tuple[str, ...] = ()  # their labels; only a config chooses them
+
+    def as_config(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value or key != "functions"}
 
     def completed(self, configured: Sequence["TableRequest"]) -> list["TableRequest"]:
         """Without a choice of layout or metric there is one for each of the config's tables."""
@@ -51,7 +55,7 @@ def shared_by(requests: Sequence[TableRequest]) -> TableRequest:
 
 def requests_in(entries: Iterable[Mapping[str, Any]]) -> list[TableRequest]:
     """Of the `tables` of a stored config."""
+    lists = ("compare", "metrics", "functions")
     return [
-        TableRequest(**{**entry, "compare": tuple(entry["compare"]), "metrics": tuple(entry["metrics"])})
-        for entry in entries
+        TableRequest(**{**entry, **{key: tuple(entry.get(key, ())) for key in lists}}) for entry in entries
     ]

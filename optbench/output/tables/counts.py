@@ -91,7 +91,7 @@ def counts_table(
     if is_joined:
         meanings = [f"{m.abbreviation}: {m.title}. " for m in metrics if not m.title.endswith(m.abbreviation)]
         notes.append("".join(meanings) + BOLD_NOTE)
-    notes += comparison.notes(metrics)
+    notes += comparison.notes(metrics) + _inference_notes(comparison)
     shown: Shown = "csv" if is_joined else "always"
     columns = [
         *(Column(method, heading, shown="page") for method in methods if is_joined),
@@ -116,6 +116,17 @@ def counts_table(
         notes += [f"Left out: n = {n}, as {why}." for _, n, why in comparison.attrs.get("undefined", [])]
         notes += _notes_on_sizes(comparison)
     return Table("counts", title, [*keys, *columns], rows, notes, len(keys), is_for_print=is_joined)
+
+
+def _inference_notes(comparison: Comparison) -> list[str]:
+    by_evidence = defaultdict(list)
+    for name, entry in comparison.attrs.get("inferences", {}).items():
+        methods = [method for method in comparison.methods if method in entry.get("methods", [method])]
+        if methods and entry.get("function") in (None, *comparison.dimensions):
+            by_evidence[entry["evidence"]].append(f"{name} ({', '.join(methods)}; {entry['tried']} tried)")
+    return [
+        f"Inferred on {evidence} evidence: {'; '.join(parts)}." for evidence, parts in by_evidence.items()
+    ]
 
 
 def _notes_on_sizes(comparison: Comparison) -> list[str]:

@@ -62,6 +62,8 @@ def build_tables(frame: pd.DataFrame, request: TableRequest) -> list[Table]:
         raise InputError(unknown("layout", layout, LAYOUTS))
     if request.starts and request.starts not in STARTS:
         raise InputError(unknown("way to show starts", request.starts, STARTS))
+    if request.functions:
+        frame = frame[frame["function"].isin(request.functions)]
     comparison = Comparison(frame, request.compare, request.starts)
     metrics = comparison.metrics_named(request.metrics)
     by_dimension = request.by_dimension or any(metric.combine != "sum" for metric in metrics)

@@ -1,0 +1,146 @@
+"""As stated and as inferred are kept apart."""
+
+from pathlib import Path
+
+import pytest
+
+import optbench
+import testfuncs
+from optbench.study.loading import load_study
+from optbench.study.schema import SWEEP
+from tests.support import cli, method, path_of, quadratic, run_on, write
+
+INFERRED = {"sigma": 1e-6, "infinite_slope": "backtrack"}
+
+
+@pytest.mark.parametrize(
+    ("name", "details", "function", "printed"),
+    [
+        ("ADSS", {"second_sigma": 1e-4}, "Raydan 1", (34, 4844)),
+        ("ADSS", {"second_sigma": 1e-4}, "Diagonal 3", (49, 1048)),
+        ("TADSS", {"form": "split"}, "POWER", (1455, 4567)),
+    ],
+)
+def test_the_details_give_the_printed_counts_and_the_defaults_do_not(name, details, function, printed):
+    def counts(**settings):
+        runs = [run_on(method(name, **settings), function, n, protocol="papers") for n in SWEEP]
+        return sum(run.iterations for run in runs), sum(run.evaluations for run in runs)
+
+    assert counts(**INFERRED | details) == printed != counts()
+
+
+def test_backtracking_on_an_infinite_slope_ends_where_sigma_t_underflows():
+    class Steep(optbench.StepRule):
+        def length(self, run):
+            return self.line_search(run, -1e200 * run.g)
+
+    steep = Steep(line_search=optbench.Armijo(sigma=0.5, shrink=0.5, infinite_slope="backtrack"))
+    outcome, _ = path_of(steep, quadratic(1), [1e100], protocol="papers", max_iterations=1)
+    assert outcome.evaluations == 1 + 1075 + 1  # t = 1 to 2^-1074, at which t / 2 is 0
+    assert path_of(steep, quadratic(1), [1e100])[0].status == "line_search_failed"
+
+
+def own_counts(function, **entry):
+    config = {
+        "protocol": "papers",
+        "methods": "SM",
+        "functions": {"function": function, **entry},
+        "dimensions": 10,
+    }
+    outcome = optbench.solve(config, "SM", function)
+    return f"{outcome.iterations},{outcome.evaluations}"
+
+
+CONFIG = """
+    protocol: papers
+    methods: [SM, GD]
+    functions: [Diagonal 4, Hager, POWER, Raydan 2, ARWHEAD]
+    dimensions: 10
+    readings:
+      - shared.yaml
+      - Raydan 2 from 3: {function: Raydan 2, start: 3}
+"""
+SHARED = """
+    bowl: {methods: [SM, BB], function: Hager, formula: "sum(i*x[i]^2, i = 1..n)", x0: 2,
+           evidence: fair, tried: 30}
+    minimiser: {function: POWER, start: 0, evidence: weak, tried: 12, why: Any stationary start fits.}
+    elsewhere: {function: INDEF, start: 0, evidence: strong, tried: 1000}
+    of another method: {methods: BB, sigma: 0.1, evidence: strong, tried: 1000}
+"""
+
+
+@pytest.fixture
+def config():
+    write("shared.yaml", SHARED)
+    bowl = own_counts("Bowl", formula="sum(i*x[i]^2, i = 1..n)", start=2)
+    rows = {"Diagonal 4": own_counts("Diagonal 4"), "Hager": bowl, "POWER": "1,3", "ARWHEAD": "999,9999"}
+    rows["Raydan 2"] = own_counts("Raydan 2", start=3)
+    write("t.csv", "function,SM iterations,SM evaluations\n" + "".join(f"{f},{c}\n" for f, c in rows.items()))
+    return write("p.yaml", CONFIG + "    published: t.csv")
+
+
+def test_two_tallies(config):
+    text = " ".join(cli("reproduce", config, "--rounding", "0", "--format", "markdown").stdout.split())
+    assert (
+        "As stated. Of 10 distinct published counts: 2 exact, 2 exact under another reading, 2 impossible"
+        in text
+    )
+    assert (
+        "As inferred, which is fitted to the published numbers, with 42 variants tried. Of 10 distinct "
+        "published counts: 2 exact as stated too, 2 exact as inferred, 2 consistent with a variant on weak "
+        "evidence, 2 exact under another reading and 2 unexplained." in text
+    )
+    assert "consistent with: minimiser; impossible as stated" in text
+    assert cli("reproduce", config, "--rounding", "0", "--check").stdout.count("0 changed") == 2
+    cli("report", "--paper", config)
+    assert "with 42 variants tried" in Path("results/p.html").read_text("utf-8")
+
+
+def test_a_config_runs_as_inferred_and_every_table_says_so(config):
+    stated = optbench.run(write("s.yaml", CONFIG)).set_index(["method", "function"])["evaluations"]
+    runs = optbench.run(
+        write("s.yaml", CONFIG + "    as_inferred: true\n    tables: {functions: [Hager, ARWHEAD]}")
+    )
+    changed = stated != runs.set_index(["method", "function"])["evaluations"]
+    assert set(changed[changed].index) == {("SM", "Hager"), ("SM", "POWER"), ("GD", "POWER")}
+    assert optbench.solve("s.yaml", "SM", "POWER").evaluations == 3
+    text = " ".join(optbench.table(runs).split())
+    assert (
+        text.count("not as the paper states it: fitted to the published numbers, with 42 variants tried") == 3
+    )
+    assert "Inferred on fair evidence: bowl (SM; 30 tried)." in text and "Raydan" not in text
+    assert "42 variants tried" in optbench.table(runs, format="csv")
+    study = load_study("s.yaml")
+    assert [(m.key, f.key) for m, f in load_study(study.as_config()).pairs] == [
+        (m.key, f.key) for m, f in study.pairs
+    ]
+
+
+@pytest.mark.parametrize(
+    ("reading", "message"),
+    [
+        ("{function: Hager, start: 1, evidence: strong}", "go together"),
+        ("{function: Hager, start: 1, evidence: sure, tried: 1}", "evidence should be"),
+        ("{function: Hager}", "needs a `start`"),
+        ("{function: POWER, start: 1}", "unknown function 'POWER'"),
+        ("{function: Hager, start: 1, sigma: 0.1}", "a reading of their own"),
+        ("{function: Hager, start: 1, formula: 'sum(x[i], i = 1..n by 3)'}", "divisible by 3"),
+        ("{methods: SM, stop: {gtol: 1}, evidence: weak, tried: 1}", "holds for all methods"),
+        ("[1]", "should be a mapping"),
+    ],
+)
+def test_a_faulty_reading_is_named_with_its_line(reading, message):
+    write("p.yaml", f"methods: SM\nfunctions: Hager\ndimensions: 10\nreadings:\n  odd: {reading}")
+    with pytest.raises(optbench.InputError, match=f"p.yaml:5: .*{message}"):
+        load_study("p.yaml")
+
+
+def test_inferred_runs_are_never_judged_as_if_stated(config):
+    with pytest.raises(optbench.InputError, match="no `published` table"):
+        load_study(write("p.yaml", CONFIG + "    published: t.csv\n    as_inferred: true"))
+
+
+def test_the_shipped_variants_leave_the_built_in_functions_alone():
+    study = load_study("tadss-as-inferred")
+    assert study.variants["ADSS", "Diagonal 9"].formula != testfuncs.get("Diagonal 9").formula_text
+    assert ("TADSS", "Diagonal 9") not in study.variants
