@@ -183,7 +183,7 @@ def table(  # type: ignore[misc]
     request = TableRequest(_several(compare), _several(metric), layout, by_dimension, starts)
     tables = tables_for(runs, request, is_for_csv=format == "csv")
     if part and not layout and all(table.name != part for table in tables):  # the config has no such table
-        tables = tables_for(runs, replace(request, layout="combined"))
+        tables = tables_for(runs, replace(request, layout="robustness" if part == "tuning" else "combined"))
     if ranking and request == TableRequest() and format != "csv":
         tables = with_ranking(runs, tables)
     if format == "csv":  # where some tables have no place for notes

@@ -26,21 +26,23 @@ def rule_caveats(overall: Row, rules: dict[str, Rules]) -> Iterator[str]:
             f"{method} {len(runs)} of {overall[method].solved}" for method, runs in short.items()
         )
 
+    def worst(short: dict[str, list[RunSummary]]) -> str:
+        norm, method = max((run.value(GRAD_NORM.name), m) for m, runs in short.items() for run in runs)
+        text, gtol = f"their gradient norms are up to {norm:.2g}", rules[method].gtol
+        return f"{text}, which is {float(f'{norm / gtol:.2g}'):g} times gtol" if gtol else text
+
     if stalled := short_of_gtol(Status.STALLED, list(overall)):
         yield f"Solved runs that stalled short of gtol: {counts(stalled)}."
     if by_f := [method for method in rules if "ftol" in rules[method].solved_by]:
         short, ftol = short_of_gtol(Status.CONVERGED, by_f), rules[by_f[0]].ftol
         note = f"A run counts as solved once a step changes f by at most {ftol:g} (1 + |f|)"
-        yield f"{note}. Solved without meeting gtol: {counts(short)}." if short else f"{note}."
+        yield (
+            f"{note}. Solved without meeting gtol: {counts(short)}; {worst(short)}." if short else f"{note}."
+        )
     relative = [method for method in rules if rules[method].rtol and method not in by_f]
     if loosened := short_of_gtol(Status.CONVERGED, relative):
-        norm, method = max((run.value(GRAD_NORM.name), m) for m, runs in loosened.items() for run in runs)
-        factor = f", {norm / rules[method].gtol:.2g} times gtol" if rules[method].gtol else ""
         total = sum(map(len, loosened.values()))
-        yield (
-            f"rtol loosened the test on {total} of the solved runs ({counts(loosened)}): their gradient "
-            f"norms are up to {norm:.2g}{factor}."
-        )
+        yield f"rtol loosened the test on {total} of the solved runs ({counts(loosened)}): {worst(loosened)}."
     if often := [method for method, tally in overall.items() if _falls_back_often(tally)]:
         counted = fallback_counts({method: overall[method] for method in often})
         yield f"WARNING: optbench often stepped along -g because a direction did not descend: {counted}."

@@ -14,12 +14,15 @@ from optbench.analysis.costs import costs, matrix
 from optbench.analysis.ranking import PENALTY, mean_costs, penalized_logs
 from optbench.analysis.tally import RunSummary, Tally
 from optbench.common.errors import InputError
+from optbench.common.names import listed
 from optbench.engine.metrics import COST, CPU, EVALUATIONS, GRADIENTS, ITERATIONS, Metric, cost
+from optbench.engine.status import Status
 from optbench.engine.trace import LOOSER_GTOLS
 from optbench.results.record import COUNTS
 from testfuncs.families import family_of
 
 WEIGHTS, PENALTIES = (1, 5), (2, 100)
+_TIE = 0.005  # what a ratio with two decimals does not show
 _COUNTED = (ITERATIONS, EVALUATIONS, GRADIENTS, COST)
 
 
@@ -32,25 +35,26 @@ class Variation(NamedTuple):
     @property
     def leaders(self) -> list[str]:
         """The best, then those that tie with it."""
-        best, share = self.means.min(), max(self.metric.tie_share, 1e-9)
+        best, share = self.means.min(), max(self.metric.tie_share, _TIE)
         return list(self.means[self.means <= (1 + share) * best].sort_values(kind="stable").index)
 
 
 def variations(comparison: Comparison, metric: Metric) -> tuple[list[Variation], list[str]]:
     """The ranking itself and then each other choice; and why some could not be made."""
     paid = costs(comparison, metric)
-    made, notes = [_varied("as ranked", paid, metric)], []
+    made = [_varied("as ranked", paid, metric)]
+    omitted: dict[str, list[str]] = {}  # by cause
     if not made[0].problems:
         raise InputError("no method solved any problem")
     for title, compute in _choices(comparison, metric, paid, made[0].leaders[0]):
         try:
             variation = compute(title)
             if not variation.problems:
-                raise InputError("there are none")
+                raise InputError("there is no such problem")
             made.append(variation)
         except InputError as error:
-            notes.append(f"There is no row {title}: {error}.")
-    return made, notes
+            omitted.setdefault(str(error), []).append(title)
+    return made, [f"No ranking {listed(titles)}: {cause}." for cause, titles in omitted.items()]
 
 
 def _choices(
@@ -60,7 +64,7 @@ def _choices(
         return lambda title: _varied(title, matrix_of(comparison, other, *more), other)
 
     rules = comparison.setup.rules
-    if metric in _COUNTED and rules and not rules.protocol.tests_late and "gtol" in rules.solved_by:
+    if metric in _COUNTED and rules and not rules.protocol.tests_late:
         for gtol in (gtol for gtol in LOOSER_GTOLS if gtol > rules.gtol):
             yield f"at gtol = {gtol:.0e}".replace("e-0", "e-"), by(metric, _costs_at, gtol)
     if metric in (*_COUNTED, CPU):
@@ -70,15 +74,17 @@ def _choices(
         for other, title in ((ITERATIONS, "by iterations"), (CPU, "by CPU time")):
             if other != metric:
                 yield title, by(other, costs)
-    for penalty in PENALTIES:
-        yield f"with a penalty of {penalty}", partial(_varied, paid=paid, metric=metric, penalty=penalty)
-    yield (
-        "on the problems that all solved",
-        lambda title: _varied(title, paid[(paid < math.inf).all(axis=1)], metric),
-    )
-    yield "with each family counted once", lambda title: _by_family(title, comparison, paid, metric)
-    if len(paid.columns) > 2:
-        yield f"with each against {leader} alone", lambda title: _in_pairs(title, paid, metric, leader)
+    # A choice that cannot change anything is no evidence for the lead.
+    contested = paid[(paid < math.inf).any(axis=1)]
+    if len(set(families_of(comparison, contested))) < len(contested):
+        yield "with each family counted once", lambda title: _by_family(title, comparison, paid, metric)
+    common = paid[(paid < math.inf).all(axis=1)]
+    if len(common) < len(contested):
+        yield "on the problems that all solved", partial(_varied, paid=common, metric=metric)
+        for penalty in PENALTIES:
+            yield f"with a penalty of {penalty}", partial(_varied, paid=paid, metric=metric, penalty=penalty)
+        if len(paid.columns) > 2:
+            yield f"in pairs with {leader}", lambda title: _in_pairs(title, paid, metric, leader)
 
 
 def _varied(title: str, paid: pd.DataFrame, metric: Metric, penalty: float = PENALTY) -> Variation:
@@ -134,9 +140,10 @@ def _costs_at(comparison: Comparison, metric: Metric, gtol: float) -> pd.DataFra
         if run.reached is None:
             return math.nan if run.solved or not math.isnan(run.value(ITERATIONS.name)) else math.inf
         if not (counts := json.loads(run.reached).get(f"{gtol:g}")):
-            return run.value(metric.name) if run.solved else math.inf
+            # A stall that `strict` accepts stays solved. What rtol or the test on f accepted does not.
+            return run.value(metric.name) if run.solved and run.status == Status.STALLED else math.inf
         if metric == COST:
             return cost(counts[1], counts[2], comparison.setup.gradient_weight)
         return counts[COUNTS.index(metric.name)]
 
-    return _priced(comparison, price, "counts at looser tolerances, which `optbench run --force` makes")
+    return _priced(comparison, price, "counts at looser tolerances, as new runs have")

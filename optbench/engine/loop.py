@@ -162,8 +162,12 @@ class _Loop:
         metrics, ending = self._meter.logbook.metrics, None
         if self._protocol.diagnoses:
             metrics = dict.fromkeys(self._method.own_counters(), 0) | metrics
-            is_moving = status != Status.DIVERGED and self._here.has_moved
-            ending = None if solved else verdict.trend(is_moving, self._lows, trace)
+            could_go_on = status != Status.DIVERGED and stop.status != Status.LINE_SEARCH_FAILED
+            ending = (
+                None
+                if solved
+                else stop.ending or verdict.trend(could_go_on and self._here.has_moved, self._lows, trace)
+            )
         return Outcome(
             status=status,
             solved=solved,

@@ -39,6 +39,10 @@ class Parameters(BaseModel):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         cls.name = cls.__dict__.get("name", cls.__name__)
+        # A helper may have a name that a later release gave to a parameter, and then keeps it.
+        for name, field in cls.model_fields.items():
+            if format_of(field) > 2 and hasattr(vars(cls).get(name), "__get__"):
+                cls.__annotations__[name] = ClassVar
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_"):

@@ -21,6 +21,7 @@ class Ending(StrEnum):
     """What more is known of a run that was not solved."""
 
     AT_BEST = "at the best known f to rounding"
+    NO_DESCENT = "its direction did not descend"
     FALLING = "still falling"
     UNBOUNDED = "falling without bound"
 
@@ -28,8 +29,8 @@ class Ending(StrEnum):
 class Stop(BaseException):
     """Ends a run from any depth. Not an Exception, so that a method's own handlers let it pass."""
 
-    def __init__(self, status: Status, message: str = "") -> None:
-        self.status, self.message = status, message
+    def __init__(self, status: Status, message: str = "", ending: Ending | None = None) -> None:
+        self.status, self.message, self.ending = status, message, ending
 
 
 CUT_BY_TIME = frozenset({Status.TIME_LIMIT, Status.SKIPPED})

@@ -118,8 +118,8 @@ def usual_search(kind: type[Solver]) -> LineSearch:
 
 def build_search(given: Mapping[str, Any], own: Iterable[type[LineSearch]]) -> LineSearch:
     """One that belongs to no method, so that it has its own defaults."""
-    if "name" not in given:
-        raise ParameterError("line_search needs a name, as in {name: wolfe, sigma: 0.01}")
+    if not isinstance(given.get("name"), str):
+        raise ParameterError("line_search needs the name of one search, as in {name: wolfe, sigma: 0.01}")
     return _build_line_search(Method, given, {}, own, "line_search")
 
 

@@ -51,7 +51,11 @@ class ConjugateGradient(Method):
             old_g, linear_change = run.g, t * slope
             yield d, t
             since_restart += 1
-            if t == 0 or self._restarts(run, old_g, since_restart):
+            if t == 0:
+                if since_restart > 1:  # else it was -g already
+                    fall_back(run, slope, self.fallback)
+                d, since_restart = -run.g, 0
+            elif self._restarts(run, old_g, since_restart):
                 count_restart(run)
                 d, since_restart = -run.g, 0
             else:

@@ -10,7 +10,7 @@ from optbench.engine.run import Run
 from optbench.engine.search import LineSearch
 from optbench.engine.solver import Step
 from optbench.methods.base import Method
-from optbench.methods.restarts import Fallback, count_restart, fall_back
+from optbench.methods.restarts import Fallback, fall_back
 from optbench.searches.wolfe import StrongWolfe
 from testfuncs.kernels import Vector
 
@@ -38,7 +38,8 @@ class LBFGS(Method):
             yield d, t
             sy, yy = run.dot(run.s, run.y), run.dot(run.y, run.y)
             if t == 0:
-                count_restart(run)
+                if pairs:  # else it was -g already
+                    fall_back(run, run.slope(d), self.fallback)
                 pairs.clear()
             elif sy > 0 and yy > 0:  # else the update would not be positive definite
                 pairs.append((run.s, run.y, sy))

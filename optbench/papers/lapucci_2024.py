@@ -31,7 +31,7 @@ PAPER = Paper(
     _examine,
     (
         "The figures are those of CG_DESCENT in the logs that the authors published with their code. They "
-        "ran it on CUTEst's Fortran problems, so they are independent of optbench's formulas and its counting.",
+        "ran it on CUTEst's Fortran problems, so they are independent of optbench's formulas and its counts.",
         "The paper's own method is not run. Nor are its two SciPy solvers, which stopped by other tests.",
         "CG_DESCENT is outside code, so its counts may differ with its build and the machine.",
     ),

@@ -97,7 +97,7 @@ def fitted_text(variants_tried: int) -> str:
 def mixture_notes(methods: Mapping[Setup, list[str]]) -> list[str]:
     """What differs between the set-ups in one frame, each of which comes with its methods."""
     settings = {
-        setup: setup.as_config() | setup.rules.stop | {"outdated": setup.is_outdated}
+        setup: setup.as_config() | setup.rules.stop | {"rules": "old" if setup.is_outdated else "current"}
         for setup in methods
         if setup.rules
     }

@@ -31,6 +31,7 @@ _REDONE = (
     "the fair protocol has been corrected since these runs were stored (rtol, the Wolfe searches, the stall "
     "rule), so they are done again; the old ones stay in runs.jsonl"
 )
+_KEEPS_RTOL = ". Your config still sets rtol, as `optbench init` once did; remove it unless you mean it"
 
 
 class Progress(Protocol):
@@ -65,7 +66,7 @@ def update_experiment(
             if clashes := [method.label for method in study.methods if method.label.casefold() in imported]:
                 raise InputError(f"{folder} holds imported runs of {clashes[0]}; give this one another label")
             if (folder / MANIFEST).exists() and read_manifest(folder).setup.is_outdated and store.stored:
-                _log.warning("%s", _REDONE)
+                _log.warning("%s", _REDONE + _KEEPS_RTOL if study.rules.rtol else _REDONE)
             manifest = Manifest.of(study)
             manifest.write(folder)
             _Update(part, store, [] if force else list(reuse_from), only_this_build, progress).run(backend)

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from optbench.engine.run import Run
 from optbench.engine.search import Sigma
 from optbench.searches.interpolation import Trial, secant
-from optbench.searches.wolfe import FLAT, WolfeSearch
+from optbench.searches.wolfe import WolfeSearch
 from testfuncs.kernels import Vector
 
 _GROWTH, _LEAST_SHRINKAGE = 5.0, 0.66  # the papers' rho and gamma
@@ -23,7 +23,7 @@ class ApproximateWolfe(WolfeSearch):
 
     name = "approximate-wolfe"
     sigma: Sigma = 0.1
-    epsilon: float = Field(FLAT, ge=0, description="the relative rise of f that is taken for rounding")
+    epsilon: float = Field(1e-6, ge=0, description="the relative rise of f that is taken for rounding")
 
     @model_validator(mode="after")
     def _require_small_sigma(self) -> Self:

@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 from optbench.engine.parameters import AddedIn
 from optbench.engine.run import Run
 from optbench.engine.search import Curvature, LineSearch, Sigma
+from optbench.engine.verdict import F_ROUNDING
 from optbench.searches.interpolation import Trial, cubic, parabola, secant
 from optbench.searches.papers_wolfe import search_by_parabolas
 from testfuncs.kernels import Vector
 
 _LEAST_SHRINKAGE = 0.66  # of the bracket, in two trials
 _LOST_IN_ROUNDING = sys.float_info.epsilon / 1000
-FLAT = 1e-6  # a smaller change of f, as a share, may be rounding (Hager and Zhang's epsilon)
 _LEAST_GROWTH, _MOST_GROWTH = 1.1, 4.0  # of the last advance, while nothing is bracketed
 
 
@@ -93,7 +93,7 @@ class StrongWolfe(WeakWolfe):
         return abs(new_slope) <= -self.curvature * slope
 
     def search(self, run: Run, d: Vector, slope: float, first: float) -> float:
-        if run.protocol.has_fixed_counts:
+        if run.protocol.has_fixed_counts and self.textbook is not False:
             return search_by_parabolas(run, d, slope, first, self.sigma, self.curvature, self.max_trials)
         return super().search(run, d, slope, first)
 
@@ -107,10 +107,10 @@ def _change_along(run: Run, d: Vector, slope: float, t: float) -> Trial:
     A sufficient decrease of that estimate is Hager and Zhang's approximate Wolfe condition.
     """
     f, new_slope = run.probe(d, t)
-    change = f - run.plain_f
-    if abs(change) <= FLAT * abs(run.plain_f):
-        change = t * (slope + new_slope) / 2
-    return Trial(t, change, new_slope)
+    change, estimate = f - run.plain_f, t * (slope + new_slope) / 2
+    rounding = F_ROUNDING * abs(run.plain_f)
+    is_flat = abs(change) <= rounding and abs(estimate) <= rounding
+    return Trial(t, estimate if is_flat else change, new_slope)
 
 
 def _tilted(trial: Trial, tilt: float) -> Trial:

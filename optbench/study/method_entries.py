@@ -106,12 +106,11 @@ def _search_text(method: Solver) -> str:
 
 def _calls_its_search(kind: type[Method]) -> bool:
     """A method with steps of its own inherits a search whether or not it has a use for one."""
-    members = (
-        member for base in kind.__mro__ if base not in (Method, StepRule) for member in vars(base).values()
-    )
-    return any(
-        "line_search" in names_in(member.__code__) for member in members if isinstance(member, FunctionType)
-    )
+    classes = (base for base in kind.__mro__ if base not in (Method, StepRule))
+    code = [member for base in classes for member in vars(base).values() if isinstance(member, FunctionType)]
+    helpers = [function.__globals__.get(name) for function in code for name in names_in(function.__code__)]
+    code += [helper for helper in helpers if isinstance(helper, FunctionType)]
+    return any("line_search" in names_in(function.__code__) for function in code)
 
 
 def _counts_revision(method: Solver, plugin: Source | None, rules: Rules) -> int:

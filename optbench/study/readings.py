@@ -12,6 +12,7 @@ from optbench.common import values
 from optbench.common.errors import InputError
 from optbench.common.names import label_named
 from optbench.engine.rules import Rules
+from optbench.methods.catalog import method_class
 from optbench.study.document import Document, Place, key_form, read_document
 from optbench.study.extensions import Extensions
 from optbench.study.function_entries import variant_of
@@ -117,7 +118,11 @@ def _variant(study: Study, given: ReadingEntry) -> FunctionChoice | None:
 def _changed(
     method: MethodChoice, parameters: dict[str, Any], extensions: Extensions, rules: Rules
 ) -> MethodChoice:
-    grid = expand(method.parameters | parameters | {"method": method.name}, extensions, rules)
+    kept = method.parameters
+    if "line_search" in parameters:  # the constants of the old search go with it
+        own = method_class(method.name, extensions.methods).model_fields
+        kept = {key: value for key, value in kept.items() if key in own}
+    grid = expand(kept | parameters | {"method": method.name}, extensions, rules)
     first = next(grid)
     if next(grid, None):
         raise InputError("a reading has one value for each parameter, not a list")

@@ -69,10 +69,7 @@ def test_penalties_and_families_worked_by_hand():
     means = np.sqrt([20 * 110, 40 * 20]) - 10
     assert rows.loc["with each family counted once", "A"] == pytest.approx(means[0] / means[1])
     said = " ".join(optbench.table(runs, layout="ranking").split())
-    assert (
-        "3 of 6 other reasonable choices; B leads by iterations, with a penalty of 100 and with each family"
-        in said
-    )
+    assert "3 of 6 other reasonable choices; B leads by iterations, with each family counted once and" in said
 
 
 def grid(costs):
@@ -86,9 +83,7 @@ def test_a_lead_that_comes_from_tuning_on_the_test_set_shows():
     runs = grid(noise | {"B": [125] * 20})
     tuned = table_of(runs, "tuning").loc["A"]
     assert tuned["tuned on all"] < 0.9 and tuned["held out"] > 1 and tuned["chosen"] < 0.5
-    assert "B leads if A is tuned on other functions" in " ".join(
-        optbench.table(runs, layout="ranking").split()
-    )
+    assert "B leads if A is tuned and scored on" in " ".join(optbench.table(runs, layout="ranking").split())
 
 
 def test_a_setting_that_is_best_everywhere_loses_nothing():

@@ -36,7 +36,7 @@ def test_tables_say_how_far_rtol_loosened_the_test():
     assert "rtol" not in optbench.table(optbench.run(config, "plain"))
     runs = optbench.run(config | {"stop": {"rtol": 1e-9}}, "loose")
     norm = runs["grad_norm"].max()
-    said = f"(CG-HZ 1 of 2): their gradient norms are up to {norm:.2g}, {norm / 1e-6:.2g} times gtol"
+    said = f"(CG-HZ 1 of 2): their gradient norms are up to {norm:.2g}, which is"
     assert all(said in optbench.table(runs, format=format) for format in ("markdown", "csv"))
 
 
@@ -198,7 +198,9 @@ def test_every_table_states_a_rule_on_f():
         in cli("run", write("s.yaml", config + "{solved_by: ftol}"), code=2).stderr
     )
     runs = optbench.run(write("s.yaml", config + "{ftol: 1e-4, solved_by: [gtol, ftol]}"))
-    said = "changes f by at most 0.0001 (1 + |f|). Solved without meeting gtol: BB 1 of 1; CG-HZ 1 of 1."
+    said = (
+        "changes f by at most 0.0001 (1 + |f|). Solved without meeting gtol: BB 1 of 1; CG-HZ 1 of 1; their"
+    )
     for layout in ("combined", "fewest", "noi-nof", "cells", "ranking", "robustness", "pairwise"):
         assert said in " ".join(optbench.table(runs, layout=layout).split())
 
@@ -263,7 +265,73 @@ def test_one_line_search_for_all():
         load_study(config | {"methods": [named]}).methods[0].key
         == load_study(shared | {"methods": "L-BFGS"}).methods[0].key
     )
-    assert "The line searches differ" in optbench.table(runs, layout="ranking")
+    assert "different line searches" in optbench.table(runs, layout="ranking")
     assert "line searches" not in optbench.table(runs, ["CG-HZ", "L-BFGS"], layout="ranking")
     with pytest.raises(optbench.InputError, match="unknown line search 'wolf'"):
         load_study(config | {"methods": "SM", "line_search": "wolf"})
+
+
+def test_a_restart_after_a_search_that_found_nothing_is_a_fallback_too():
+    class Huge(optbench.ConjugateGradient):
+        def beta(self, run, old_g, d):
+            return -1e100 * np.sign(run.slope(d))
+
+    rescued, alone = (
+        run_on(Huge(fallback=on), "Extended Penalty", 100, protocol="fair") for on in (True, False)
+    )
+    assert rescued.solved and rescued.metrics["fallbacks"] > rescued.iterations / 3
+    assert (alone.solved, alone.ending) == (False, "its direction did not descend")
+
+
+def test_a_real_rise_of_a_large_f_is_not_taken_for_rounding():
+    fn = testfuncs.FormulaFunction.parsed(
+        "Ripples", [0.4, 2.2, 4.6], "1e9 + sum(0.01*x[i]^2 + sin(3*x[i]), i = 1..n)"
+    )
+    outcome, path = path_of(method("PRP+"), fn.kernels, fn.x0(20), protocol="fair")
+    assert outcome.solved and path.f.diff().max() < 1e-5
+
+
+def test_a_method_may_use_the_name_of_a_later_parameter_for_itself():
+    class WithNumber(PRPPlus):
+        fallback: float = 0.0
+
+        def beta(self, run, old_g, d):
+            return math.nan
+
+    class WithHelper(optbench.ConjugateGradient):
+        def fallback(self, run):
+            return math.nan
+
+        def beta(self, run, old_g, d):
+            return self.fallback(run)
+
+    runs = optbench.run({"methods": [WithNumber, WithHelper], "functions": "Quadratic QF1", "dimensions": 4})
+    assert runs["solved"].all() and (runs["fallbacks"] > 0).all()
+
+
+def test_a_run_that_only_the_test_on_f_accepts_fails_at_every_gtol():
+    class Creeps(optbench.StepRule):
+        def length(self, run):
+            return 1e-12
+
+    stop = {"ftol": 1e-9, "solved_by": ["gtol", "ftol"]}
+    runs = optbench.run(
+        {
+            "protocol": "fair",
+            "methods": [Creeps, "HZ"],
+            "functions": "Raydan 2",
+            "dimensions": 4,
+            "stop": stop,
+        }
+    )
+    said = " ".join(optbench.table(runs, layout="ranking").split())
+    assert "CG-HZ leads at gtol = 1e-3, at gtol = 1e-4 and at gtol = 1e-5" in said
+
+
+def test_a_reading_can_change_the_search():
+    config = {
+        "methods": "PRP+",
+        "functions": "Hager",
+        "readings": {"backtracking": {"line_search": "armijo"}},
+    }
+    assert load_study(config).readings[0].methods["CG-PRP+"].parameters["shrink"] == 0.8

@@ -135,7 +135,7 @@ def test_fair_runs_open_whole_and_are_redone_with_a_note(release, name):
     before, runs = lines_of(name), optbench.load(name)
     assert len(runs) == len(results_of(name)) and "pending" not in set(runs["status"])
     assert "optbench 1.2 or earlier" in optbench.table(runs, width=1000).replace("\n", " ")
-    assert "There is no row at gtol = 1e-3" in optbench.table(runs, layout="robustness")
+    assert "No ranking at gtol = 1e-3" in optbench.table(runs, layout="robustness")
     said = cli("run", f"{name}.yaml", "-o", name).stderr
     assert "has been corrected" in said and ", 0 already stored" in said
     assert lines_of(name)[: len(before)] == before

@@ -70,7 +70,7 @@ def _searches_note(comparison: Comparison) -> str:
     if len(methods) < 2:
         return ""
     parts = [f"{search} for {listed(labels)}" for search, labels in methods.items()]
-    return f"The line searches differ, and are ranked with their methods: {'; '.join(parts)}."
+    return f"The methods use different line searches, which affects the ranking: {'; '.join(parts)}."
 
 
 def _endings_note(comparison: Comparison) -> str:

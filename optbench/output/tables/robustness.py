@@ -28,7 +28,7 @@ def robustness_tables(comparison: Comparison, metric: Metric) -> list[Table]:
     note = (
         f"Each row changes one choice of the ranking, whose penalty for a failure is {PENALTY}. A family, "
         "such as DIXMAAN or the sizes and starts of a function, counts as one problem in its row. Mean CPU "
-        "times within 20% tie."
+        "times tie within 20%, and other means within 0.5%. A dash: the method's runs lack those numbers."
     )
     tuned = tunings(comparison, metric)
     notes = [_sentence(made, tuned), note, *omissions, *comparison.notes([metric], with_solved=False)]
@@ -82,10 +82,12 @@ def _sentence(made: list[Variation], tuned: list[Tuning]) -> str:
     ties = any(leader in variation.leaders and len(variation.leaders) > 1 for variation in judged)
     verb = "leads or ties" if ties else "leads"
     parts = [f"{leader} {verb} under {kept} of {len(judged)} other reasonable choices"]
+    if unjudged := len(made) - 1 - len(judged):
+        parts.append(f"{unjudged} more cannot be judged, for lack of numbers")
     parts += [f"{rival} leads {listed(titles)}" for rival, titles in lost.items()]
     for tuning in tuned:
         if tuning.best == leader != tuning.rival and tuning.held_out_ratio > 1:
             parts.append(
-                f"{tuning.rival} leads if {tuning.algorithm} is tuned on other functions than it is scored on"
+                f"{tuning.rival} leads if {tuning.algorithm} is tuned and scored on different functions"
             )
     return "; ".join(parts) + "."
