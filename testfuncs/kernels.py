@@ -17,6 +17,9 @@ class Kernels(NamedTuple):
     gradient_alone: Callable[[Vector], Vector] | None = None  # where that is cheaper
     # (x, d, a pool, a pool, t) -> f, |g|^2, x + t d and g there, in one pass where the formula allows
     step: Callable[..., tuple[float, float, Vector, Vector]] | None = None
+    # Only under a variation of the arithmetic:
+    vectors: Any = None  # stands in for the module compiler.vectors
+    gamma: Callable[[float, float, float, float], float] | None = None  # of the change of f, t, g.d and d.d
 
     def gradient(self, x: Vector) -> Vector:
         return self.gradient_alone(x) if self.gradient_alone else self.value_and_gradient(x)[1]

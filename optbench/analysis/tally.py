@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from optbench.common.names import counted
 from optbench.engine.metrics import Metric
-from optbench.engine.status import CUT_BY_TIME, ROUNDING, STATUS_WORDS, Ending, Status
+from optbench.engine.status import CUT_BY_TIME, STATUS_WORDS, Ending, Status
+from optbench.results.reruns import under_rounding
 
 SAME_F = 1e-3  # times 1 + |f|; Andrei compares costs only where f agrees
 
@@ -56,13 +57,13 @@ class Tally:
         return Tally(runs) if len(runs) == len(self.runs) else None
 
     @cached_property
-    def roundings(self) -> list["Tally"]:
-        names = (name for name in (self.runs and self.runs[0].reruns) or () if name.startswith(ROUNDING))
-        return list(filter(None, map(self.rerun, names)))
+    def roundings(self) -> dict[str, "Tally"]:
+        names = under_rounding((self.runs and self.runs[0].reruns) or ())
+        return {name: tally for name in names if (tally := self.rerun(name))}
 
     def rounding_range(self, metric: Metric) -> tuple[float, float] | None:
         """Of this total and those under other rounding. A variation that t_e cut has none."""
-        totals = [total for tally in self.roundings if (total := tally.total(metric)) is not None]
+        totals = [total for tally in self.roundings.values() if (total := tally.total(metric)) is not None]
         own = self.total(metric) if totals else None
         return None if own is None else (min(own, *totals), max(own, *totals))
 

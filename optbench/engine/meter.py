@@ -69,7 +69,7 @@ class Meter:
     def __init__(self, kernels: Kernels, x0: Vector, rules: Rules) -> None:
         from testfuncs.compiler import vectors
 
-        self.vectors, self.pool, self.logbook = vectors, pool_for(len(x0)), Logbook()
+        self.vectors, self.pool, self.logbook = kernels.vectors or vectors, pool_for(len(x0)), Logbook()
         self._kernels, self._trial, self._step = kernels, kernels.trial, kernels.step or self._step_in_python
         self.evaluations = self.gradient_evaluations = 1
         self._budget, self._time_limit = rules.max_evaluations, rules.time_limit

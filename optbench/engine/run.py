@@ -51,6 +51,7 @@ class Run:
         self._meter = (PointMeter if rules.protocol.counts_points else Meter)(kernels, x0, rules)
         self._here, self._vectors, self._pool = self._meter.position, self._meter.vectors, self._meter.pool
         self._search_state: dict[str, Any] = {}
+        self._varied_gamma = kernels.gamma
         self.trial = self._meter.trial  # type: ignore[method-assign]  # saves a call in the innermost loop
         relative = rules.rtol * self.tested_norm if rules.rtol else 0
         self._gtol = max(rules.gtol, relative) if math.isfinite(relative) else rules.gtol
@@ -185,8 +186,11 @@ class Run:
         else:
             d = self.s if here.d is None else here.d
             slope, d_squared = self.dot(old_g, d), self.dot(d, d)
-        excess, squared_step = 2.0 * (here.f - old_f - t * slope), t * t * d_squared
-        gamma = excess / (squared_step or _ONE * squared_step)  # NumPy's zero does not raise
+        if self._varied_gamma is None:
+            excess, squared_step = 2.0 * (here.f - old_f - t * slope), t * t * d_squared
+            gamma = excess / (squared_step or _ONE * squared_step)  # NumPy's zero does not raise
+        else:
+            gamma = self._varied_gamma(here.f - old_f, t, slope, d_squared)
         if gamma <= 0.0 and (gamma < 0.0 or not self.protocol.ignores_overflow):
             gamma = 1.0
         here.gamma = _ONE * gamma

@@ -33,7 +33,8 @@ class Stop(BaseException):
 
 
 CUT_BY_TIME = frozenset({Status.TIME_LIMIT, Status.SKIPPED})
-ROUNDING, FIRST_ITERATION = "rounding ", "first iteration"  # the first is followed by the seed
+FIRST_ITERATION = "first iteration"
+ARITHMETIC, NOISE = "arithmetic ", "rounding "  # the two kinds of other rounding; the seed follows
 # How a table's footnotes tell of runs that were not solved.
 STATUS_WORDS: dict[str, str] = {
     Status.DIVERGED: "diverged",

@@ -33,7 +33,7 @@ def _cell(tally: Tally, metric: Metric) -> list[Any]:
     if cell.value is None:
         return [cell.text]
     value = _finite(cell.value) if math.isfinite(cell.value) else json.dumps(cell.value)  # "Infinity"
-    roundings = [rounding.total(metric) for rounding in tally.roundings]
+    roundings = {name: rounding.total(metric) for name, rounding in tally.roundings.items()}
     return [cell.text, value, roundings] if tally.rounding_range(metric) else [cell.text, value]
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 
 from optbench.common.errors import InputError
 from optbench.engine.metrics import BUILT_IN, FIELDS, cost
-from optbench.engine.status import ROUNDING, Ending
+from optbench.engine.status import ARITHMETIC, NOISE, Ending
 from optbench.engine.verdict import F_ROUNDING
+from optbench.results.reruns import under_rounding
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.results.record import COUNTS, REALS, Record
@@ -144,8 +145,8 @@ def frame_of(records: list[Record], manifest: Manifest) -> pd.DataFrame:
         }
     )
     if count := manifest.config.get("rounding"):
-        wanted = {f"{ROUNDING}{seed}" for seed in range(1, count + 1)}
-        kept = [{k: v for k, v in reruns.items() if k in wanted} for reruns in column("reruns", {})]
+        wanted = {f"{kind}{seed}" for kind in (ARITHMETIC, NOISE) for seed in range(1, count + 1)}
+        kept = [{k: done[k] for k in under_rounding(done) if k in wanted} for done in column("reruns", {})]
         frame["reruns"] = pd.Series(kept, dtype=object)
     costs = pd.Series(column("cost"), dtype=float).fillna(cost_of(frame, setup.gradient_weight))
     frame.insert(list(frame).index("cpu_seconds"), "cost", costs)

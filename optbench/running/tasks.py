@@ -13,19 +13,20 @@ import numpy as np
 from optbench.common.errors import InputError
 from optbench.engine.logbook import as_number
 from optbench.engine.loop import Observer, Outcome, load_ahead, solve
-from optbench.engine.rounding import varied
+from optbench.engine.noise import noisy
 from optbench.engine.rules import Rules
 from optbench.engine.solver import Solver
 from optbench.engine.status import Status
+from optbench.engine.variations import variation
 from optbench.methods.catalog import build_method, method_class
 from optbench.results.lows import packed
 from optbench.searches.catalog import RESERVED
-from optbench.study.plugins.function import is_users_code, typed_function
+from optbench.study.plugins.function import formula_of, is_users_code, typed_function
 from optbench.study.plugins.gradient_check import gradient_fault, size_to_check
 from optbench.study.plugins.loader import load_plugin
 from optbench.study.study import FunctionChoice, MethodChoice
 from testfuncs import Objective, get
-from testfuncs.kernels import Vector
+from testfuncs.kernels import Kernels, Vector
 from testfuncs.naming import normalized
 
 Result = dict[str, Any]
@@ -57,6 +58,16 @@ def _builder(choice: MethodChoice) -> Callable[[], Solver]:
     return partial(build_method, method_class(choice.name, methods), choice.parameters, own_searches)
 
 
+def _kernels(function: Objective, n: int, rounding_seed: int) -> Kernels:
+    if not rounding_seed:
+        return function.kernels
+    if formula := formula_of(function):
+        from optbench.engine.arithmetic import varied  # importing it compiles
+
+        return varied(formula, n, variation(rounding_seed))
+    return noisy(function.kernels, n, rounding_seed)
+
+
 def _call_once(function: Objective, x: Vector) -> None:
     """Code under JAX or Numba compiles in its first call, and under JAX again for each n."""
     with np.errstate(all="ignore"):
@@ -85,9 +96,7 @@ class RunTask:
         """Loads and compiles everything, and returns the call that does the run."""
         new_method, objective = _builder(self.method), _objective(self.function)
         load_ahead(new_method())
-        kernels, start = objective.kernels, self.function.start
-        if self.rounding_seed:
-            kernels = varied(kernels, self.n, self.rounding_seed)
+        kernels, start = _kernels(objective, self.n, self.rounding_seed), self.function.start
         # A new method each time, as it may keep state.
         return lambda observer: solve(
             new_method(), kernels, start.point(objective, self.n), self.rules, observer

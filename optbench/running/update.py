@@ -121,7 +121,9 @@ class _Update:
         to_do = total = 0
         for method, function in self._pairs:
             records = list(self._records(method, function))
-            missing = {r["n"] for r in records if self._is_to_do(r) or self._missing_reruns(method, r)}
+            missing = {
+                r["n"] for r in records if self._is_to_do(r) or self._missing_reruns(method, function, r)
+            }
             to_do, total = to_do + len(missing), total + len(records)
             if missing:
                 unfinished.append(self._series(method, function, missing))
@@ -137,14 +139,16 @@ class _Update:
         lacks_point = wants_point and not self._store.has_point(record["key"], record["n"])
         return record["status"] in _TO_DO or lacks_point
 
-    def _missing_reruns(self, method: MethodChoice, record: Record) -> dict[str, Rerun]:
+    def _missing_reruns(
+        self, method: MethodChoice, function: FunctionChoice, record: Record
+    ) -> dict[str, Rerun]:
         if record["status"] in (*_TO_DO, Status.SKIPPED):
             return {}
-        wanted = self._study.reruns(method)
+        wanted = self._study.reruns(method, function)
         if record["status"] == Status.TIME_LIMIT:  # the others would be cut too
             wanted = {name: rerun for name, rerun in wanted.items() if name == FIRST_ITERATION}
-        time_limit = self._study.rules.time_limit
-        done = [name for name, kept in record.get("reruns", {}).items() if is_final(kept, time_limit)]
+        kept = record.get("reruns", {})
+        done = [name for name in wanted if name in kept and is_final(kept[name], wanted[name].rules.time_limit)]
         return {name: rerun for name, rerun in wanted.items() if name not in done}
 
     def _records(self, method: MethodChoice, function: FunctionChoice) -> Iterable[Record]:
@@ -179,11 +183,11 @@ class _Update:
                 self._store.make_current(record)
                 if trace:
                     self._store.add_trace(key, n, trace, lows)
-            if missing := self._missing_reruns(method, record):
+            if missing := self._missing_reruns(method, function, record):
                 reruns = dict(record.get("reruns", {}))
                 for name, (other, other_rules, seed) in missing.items():
                     result = yield RunTask(other, function, n, other_rules, rounding_seed=seed, is_rerun=True)
-                    reruns[name] = as_rerun(result, rules.time_limit)
+                    reruns[name] = as_rerun(result, other_rules.time_limit)
                 self._history.add(record := record | {"reruns": reruns})
             self._store.make_current(record)
             if self._progress and n in wanted:

@@ -11,7 +11,7 @@ from optbench.common.errors import InputError
 from optbench.common.provenance import digest
 from optbench.study.document import Document, Place
 from optbench.study.extensions import Extensions
-from optbench.study.plugins.function import typed_function
+from optbench.study.plugins.function import formula_of, typed_function
 from optbench.study.schema import Config, FunctionEntry
 from optbench.study.sets import SETS, is_reserved, member_names
 from optbench.study.starts import Perturbation, Start
@@ -183,6 +183,7 @@ def _choices(
             formula=entry.formula,
             plugin=plugin,
             undefined={n: fault for n, fault in faults.items() if fault},
+            is_formula=formula_of(function) is not None,
         )
 
 

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple, TypeVar
 from optbench.common.errors import InputError
 from optbench.engine.metrics import Metric
 from optbench.engine.rules import Rules
-from optbench.engine.status import FIRST_ITERATION, ROUNDING
+from optbench.engine.status import ARITHMETIC, FIRST_ITERATION, NOISE
 from optbench.methods.catalog import built_in_names
 from optbench.study.plugins.loader import Source
 from optbench.study.sets import member_names
 from optbench.study.starts import Start
 from optbench.study.table_request import TableRequest
 from testfuncs.naming import normalized, unknown
+
+_SLOWER_UNDER_ROUNDING = 10  # a running sum takes several times as long as the kernels' own
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class FunctionChoice:
     formula: str | None = None  # as typed in the config
     plugin: Source | None = None
     undefined: dict[int, str] = field(default_factory=dict)  # dimensions left out, and why
+    is_formula: bool = False  # and not code, which optbench cannot see into
 
     def as_config(self) -> dict[str, Any]:
         dimensions = sorted([*self.dimensions, *self.undefined])
@@ -81,10 +84,12 @@ class Study:
     metrics: tuple[Metric, ...] = ()  # those of its functions
     is_for_verdicts: bool = False  # then the readings are run too
 
-    def reruns(self, method: MethodChoice) -> dict[str, Rerun]:
+    def reruns(self, method: MethodChoice, function: FunctionChoice) -> dict[str, Rerun]:
         """What is to be done beside each of the method's runs, by the name under which it is stored."""
         seeds = range(1, (self.rounding or 0) + 1)
-        reruns = {f"{ROUNDING}{seed}": Rerun(method, self.rules, seed) for seed in seeds}
+        kind = ARITHMETIC if function.is_formula else NOISE
+        patient = replace(self.rules, time_limit=_SLOWER_UNDER_ROUNDING * self.rules.time_limit)
+        reruns = {f"{kind}{seed}": Rerun(method, patient, seed) for seed in seeds}
         if self.is_for_verdicts:
             reruns[FIRST_ITERATION] = Rerun(method, replace(self.rules, max_iterations=1))
             for reading in self.readings:

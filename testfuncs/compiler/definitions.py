@@ -27,7 +27,7 @@ def _names_in(expr: Expr) -> list[str]:
     return list(dict.fromkeys(node.name for node in expr.walk() if node.op == "element"))
 
 
-def _inputs_of(expr: Expr) -> tuple[str, ...]:
+def inputs_of(expr: Expr) -> tuple[str, ...]:
     """x comes first even if it is not read, since a kernel takes n from its first input."""
     return tuple(dict.fromkeys([x.name, *_names_in(expr)]))
 
@@ -54,7 +54,7 @@ def _accumulate(vector: Vector, backwards: bool) -> Vector:
 
 def _differentiated(f: Expr, varying: Sequence[str], with_value: bool) -> GradientCall:
     """The call that adds the gradient of f, by those of its vectors that vary, to the gradients."""
-    read = _inputs_of(f)
+    read = inputs_of(f)
     by = [name for name in read if name in varying and name in _names_in(f)]
     outputs = tuple(map(gradient_name, by))
     additions = tuple(addition for addition in gradient(f) if addition.target.name in outputs)
@@ -82,7 +82,7 @@ def computing(term: Expr) -> Callable[[Vectors, Pool], Vector]:
     if _is_running_sum(term):
         backwards = term.args[1] == i
         return lambda values, _: _accumulate(values[term.args[0].name], backwards)
-    read = _inputs_of(term)
+    read = inputs_of(term)
     kernel = vectors.writing(term, read)
     return lambda values, pool: kernel(*[values[name] for name in read], pool)
 
@@ -101,29 +101,42 @@ def _passing_back(name: str, term: Expr, varying: Sequence[str]) -> GradientCall
     return lambda values, gradients, pool: call(values | {"weight": gradients[name]}, gradients, pool)
 
 
-def kernels_with_vectors(f: Expr, definitions: dict[str, Expr]) -> Kernels:
+def _varying(definitions: dict[str, Expr]) -> list[str]:
+    """x, and then the vectors that change with it."""
     varying = [x.name]
     for name, term in definitions.items():
         if set(_names_in(term)) & set(varying):
             varying.append(name)
+    return varying
+
+
+def evaluating(definitions: dict[str, Expr]) -> Callable[[Vector, Pool], Vectors]:
+    """The call that gives every vector at a point."""
+    changing = _varying(definitions)[1:]
     calls = {name: computing(term) for name, term in definitions.items()}
-    back = {name: _passing_back(name, definitions[name], varying) for name in varying[1:]}
-    read = _inputs_of(f)
-    value = compile_program(Program(f, read))
-    with_gradient = _differentiated(f, varying, with_value=True)
 
     @lru_cache(maxsize=1)
     def constants(size: int) -> Vectors:
         values = {x.name: vectors.zeros(size)}
-        for name in (name for name in definitions if name not in varying):
+        for name in (name for name in definitions if name not in changing):
             values[name] = calls[name](values, fresh(size))
         return values
 
     def values_at(point: Vector, pool: Pool) -> Vectors:
         values = constants(len(point)) | {x.name: point}
-        for name in back:
+        for name in changing:
             values[name] = calls[name](values, pool)
         return values
+
+    return values_at
+
+
+def kernels_with_vectors(f: Expr, definitions: dict[str, Expr]) -> Kernels:
+    varying, values_at = _varying(definitions), evaluating(definitions)
+    back = {name: _passing_back(name, definitions[name], varying) for name in varying[1:]}
+    read = inputs_of(f)
+    value = compile_program(Program(f, read))
+    with_gradient = _differentiated(f, varying, with_value=True)
 
     def trial(point: Vector, d: Vector, t: float) -> float:
         pool = pool_for(len(point))

@@ -7,7 +7,7 @@ from typing import Any
 from testfuncs.compiler import elementary, logarithm
 from testfuncs.compiler.division import divide_by_invariant
 from testfuncs.compiler.lanes import Lanes
-from testfuncs.formula import Expr, cos, sin
+from testfuncs.formula import Expr, apply, cos, sin, symbol
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -26,6 +26,17 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "max": lambda u, w: w.where(w.compare(">", u), u),
     "mod": lambda u, w: u - (u / w).call("floor") * w,
 }
+
+
+def fusible(expr: Expr) -> Expr:
+    """If it is a b + c or the like, it is rounded once whenever the kernel's scalar `fused` is 1."""
+    return expr if _product_in(expr) is None else apply("fused", expr, symbol("fused"))
+
+
+def _product_in(expr: Expr) -> int | None:
+    """Which side of a sum or difference is a product, the left if both are. A loop's constant is none."""
+    sides = enumerate(expr.args if expr.op in ("+", "-") else ())
+    return next((k for k, side in sides if side.op in ("*", "power") and side.level == expr.level), None)
 
 
 class Evaluation:
@@ -59,9 +70,22 @@ class Evaluation:
         if expr.op == "if":
             left, right, then, otherwise = operands
             return then.where(left.compare("==" if expr.name == "=" else expr.name, right), otherwise)
+        if expr.op == "fused":
+            return self._fused(expr.args[0]).where(operands[1].compare("==", 1), operands[0])
         if expr.op == "power":
             return operands[0] ** int(expr.number)
         if expr.op in ("sin", "cos"):
             self.known[sin(expr.args[0])], self.known[cos(expr.args[0])] = elementary.sin_and_cos(operands[0])
             return self.known[expr]
         return operands[0].call(expr.op)
+
+    def _fused(self, expr: Expr) -> Lanes:
+        is_right = _product_in(expr) == 1
+        product, other = expr.args[::-1] if is_right else expr.args
+        u, w, addend = self(product.args[0]), self(product.args[-1]), self(other)
+        if product.op == "power":  # the last multiplication of Lanes.__pow__
+            exponent = int(product.number)
+            u, w = (u ** (exponent - 1), u) if exponent % 2 else (u ** (exponent // 2),) * 2
+        if expr.op == "+":
+            return u.fma(w, addend)
+        return (-u).fma(w, addend) if is_right else u.fma(w, -addend)

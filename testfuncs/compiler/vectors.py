@@ -14,7 +14,9 @@ from testfuncs.kernels import Vector
 _u, _w, _a, _t = Elements("u")[i], Elements("w")[i], symbol("a"), symbol("t")
 
 
-def writing(element: Expr, inputs: Sequence[str], scalars: str = "", result: Expr | None = None) -> Kernel:
+def writing(
+    element: Expr, inputs: Sequence[str], scalars: Sequence[str] = (), result: Expr | None = None
+) -> Kernel:
     addition = Addition(Elements("out")[i], element, EVERY_INDEX)
     return compile_program(Program(result, tuple(inputs), ("out",), tuple(scalars), (addition,)))
 

@@ -32,7 +32,7 @@ const isSolved = (run) => Boolean(run[1]);
 const valueOf = (run, view) => cellOf(run, view).value ?? null;
 
 function cellOf(run, view) {
-  const [text, value, roundings = []] = run[3 + view.metricIndex];
+  const [text, value, roundings = {}] = run[3 + view.metricIndex];
   return { text, value: value === undefined ? undefined : Number(value), roundings };
 }
 
@@ -59,7 +59,7 @@ function total(data, view, runs) {
   if (overSizes(metric) === "max") return cells.reduce((kept, cell) => (cell.value > kept.value ? cell : kept));
   const sum = (values) => values.reduce((a, b) => a + b);
   const value = sum(cells.map((cell) => cell.value));
-  const roundings = cells[0].roundings.map((_, k) => sum(cells.map((cell) => cell.roundings[k] ?? NaN))).filter(Number.isFinite);
+  const roundings = Object.keys(cells[0].roundings).map((name) => sum(cells.map((cell) => cell.roundings[name] ?? NaN))).filter(Number.isFinite);
   if (!roundings.length) return { text: sumText(value, metric), value };
   const range = [Math.min(value, ...roundings), Math.max(value, ...roundings)];
   return { text: `${sumText(value, metric)} [${range.map((end) => sumText(end, metric)).join(", ")}]`, value, range };

@@ -14,6 +14,7 @@ from optbench.common.errors import InputError
 from optbench.engine.logbook import MOST_NAMES
 from optbench.engine.metrics import Metric
 from testfuncs.cutest.fixed import FixedProblem
+from testfuncs.formula import Expr
 from testfuncs.function import FormulaFunction, Objective
 from testfuncs.kernels import Kernels, Vector, joint_kernels, numpy_kernels
 from testfuncs.parsing import FormulaError
@@ -104,6 +105,11 @@ def typed_function(name: str, formula: str) -> FormulaFunction:
         return FormulaFunction.parsed(name, [0], formula)
     except FormulaError as error:
         raise InputError(f"the formula of {name}: {error}") from None
+
+
+def formula_of(function: Objective) -> Expr | None:
+    stated = getattr(function, "typed", None) or function
+    return stated.formula if isinstance(stated, FormulaFunction) else None
 
 
 def is_users_code(function: Objective) -> bool:

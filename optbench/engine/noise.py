@@ -1,42 +1,34 @@
-"""A function as other arithmetic would have computed it. The model is described in docs/verdicts.md."""
+"""A model of other rounding, for a function that optbench cannot see into. See docs/verdicts.md."""
 
 import math
 import sys
-from typing import Any
 
-from testfuncs.compiler.pool import Pool, fresh
+from testfuncs.compiler.pool import fresh
 from testfuncs.kernels import Kernels, Vector
 
 _EPSILON = sys.float_info.epsilon
 _PLAIN_SUM = 0.2  # adding n unequal terms in order errs like a uniform error of 0.2 sqrt(n) epsilon
 
 
-def varied(kernels: Kernels, n: int, seed: int) -> Kernels:
+def noisy(kernels: Kernels, n: int, seed: int) -> Kernels:
     """The errors follow from f and the seed, so that a point has one value however often it is tried."""
     from testfuncs.compiler import vectors
 
     # Odd seeds add plainly, even ones in extended precision.
     width = _EPSILON * (max(1, _PLAIN_SUM * math.sqrt(n)) if seed % 2 else 1)
-    trial, step, zeros = kernels.trial, kernels.step, vectors.zeros(n)
+    trial, zeros = kernels.trial, vectors.zeros(n)
 
     def value(f: float) -> float:
         # Python's hash of numbers is the same in every process.
         return f + f * width * ((hash((f, seed)) >> 8 & 0xFFFF) / 0x8000 - 1) if math.isfinite(f) else f
 
-    def gradient(f: float, g: Vector, pool: Pool) -> Vector:
+    def gradient(f: float, g: Vector) -> Vector:
         # One factor for all: real arithmetic, too, keeps equal components equal.
         factor = 1 + _EPSILON * (hash((seed, f)) % 3 - 1) if math.isfinite(f) else 1.0
-        return vectors.along(zeros, g, pool, factor)
+        return vectors.along(zeros, g, fresh(n), factor)
 
     def value_and_gradient(x: Vector) -> tuple[float, Vector]:
         f, g = kernels.value_and_gradient(x)
-        return value(float(f)), gradient(float(f), g, fresh(n))
+        return value(float(f)), gradient(float(f), g)
 
-    def varied_step(x: Vector, d: Vector, for_x: Pool, for_g: Pool, t: float) -> Any:
-        f, _, x, g = step(x, d, for_x, for_g, t)  # type: ignore[misc]
-        g = gradient(f, g, for_g)
-        return value(f), vectors.dot(g, g), x, g
-
-    return Kernels(
-        lambda x, d, t: value(float(trial(x, d, t))), value_and_gradient, step=step and varied_step
-    )
+    return Kernels(lambda x, d, t: value(float(trial(x, d, t))), value_and_gradient)
