@@ -12,10 +12,10 @@ from optbench.common.errors import InputError
 from optbench.engine.metrics import BUILT_IN, FIELDS, cost
 from optbench.engine.status import ARITHMETIC, NOISE, Ending
 from optbench.engine.verdict import F_ROUNDING
-from optbench.results.reruns import under_rounding
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.results.record import COUNTS, REALS, Record
+from optbench.results.reruns import under_rounding
 from optbench.results.setup import Setup
 from testfuncs.registry import CUTEST_FIXED
 

@@ -148,7 +148,9 @@ class _Update:
         if record["status"] == Status.TIME_LIMIT:  # the others would be cut too
             wanted = {name: rerun for name, rerun in wanted.items() if name == FIRST_ITERATION}
         kept = record.get("reruns", {})
-        done = [name for name in wanted if name in kept and is_final(kept[name], wanted[name].rules.time_limit)]
+        done = [
+            name for name in wanted if name in kept and is_final(kept[name], wanted[name].rules.time_limit)
+        ]
         return {name: rerun for name, rerun in wanted.items() if name not in done}
 
     def _records(self, method: MethodChoice, function: FunctionChoice) -> Iterable[Record]:

@@ -67,12 +67,15 @@ class Parts:
                 writes.append(Addition(Elements(f"part{len(writes)}")[i], _spelled(part, {}), Span.of(total)))
             self._adders.append(adder(Layout(starts, len(span), span.step)))
         self._parts = Pool(len(writes) * width, keeps=False)()
+        self._parts.setflags(write=False)  # as pooled vectors are; only the kernel writes
         self._rows = [_Row(self._parts[k * width :][:size]) for k in range(len(writes))]
         self._read, self._fused = inputs_of(f), float(fused)
         self._values_at, self._pool = evaluating(definitions), pool_for(size)
 
         outputs, scalars = tuple(write.target.name for write in writes), ("fused", *names.values())
-        self._write = compile_program(Program(symbol("fused"), self._read, outputs, ("fused",), tuple(writes)))
+        self._write = compile_program(
+            Program(symbol("fused"), self._read, outputs, ("fused",), tuple(writes))
+        )
         self._finish = compile_program(Program(_spelled(f, names), self._read, scalars=scalars))
         # A gradient that flows back through defined vectors stays as it is.
         self._plain = compile_kernels(formula) if definitions else None
