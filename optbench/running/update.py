@@ -148,8 +148,10 @@ class _Update:
         wanted = self._study.reruns(method, function)
         if record["status"] == Status.TIME_LIMIT:  # the others would be cut too
             wanted = {name: rerun for name, rerun in wanted.items() if name == FIRST_ITERATION}
-        time_limit = self._study.rules.time_limit
-        done = [name for name, kept in record.get("reruns", {}).items() if is_final(kept, time_limit)]
+        kept = record.get("reruns", {})
+        done = [
+            name for name in wanted if name in kept and is_final(kept[name], wanted[name].rules.time_limit)
+        ]
         return {name: rerun for name, rerun in wanted.items() if name not in done}
 
     def _records(self, method: MethodChoice, function: FunctionChoice) -> Iterable[Record]:
@@ -190,7 +192,7 @@ class _Update:
                     result = yield RunTask(
                         other, variant or function, n, other_rules, rounding_seed=seed, is_rerun=True
                     )
-                    reruns[name] = as_rerun(result, rules.time_limit)
+                    reruns[name] = as_rerun(result, other_rules.time_limit)
                 self._history.add(record := record | {"reruns": reruns})
             self._store.make_current(record)
             if self._progress and n in wanted:

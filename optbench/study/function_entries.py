@@ -11,7 +11,7 @@ from optbench.common.errors import InputError
 from optbench.common.provenance import digest
 from optbench.study.document import Document, Place
 from optbench.study.extensions import Extensions
-from optbench.study.plugins.function import typed_function
+from optbench.study.plugins.function import formula_of, typed_function
 from optbench.study.schema import Config, FunctionEntry
 from optbench.study.sets import SETS, is_reserved, member_names
 from optbench.study.starts import Perturbation, Start
@@ -142,7 +142,7 @@ def variant_of(function: FunctionChoice, start: tuple[float, ...], formula: str 
     for n in function.dimensions:
         if fault := typed.dimension_fault(n):
             raise InputError(f"with this formula, {fault}, not n = {n}")
-    return replace(variant, formula=formula, plugin=None)
+    return replace(variant, formula=formula, plugin=None, is_formula=True)
 
 
 def _typed(document: Document, entry: FunctionEntry, place: Place) -> Objective:
@@ -196,6 +196,7 @@ def _choices(
             formula=entry.formula,
             plugin=plugin,
             undefined={n: fault for n, fault in faults.items() if fault},
+            is_formula=formula_of(function) is not None,
         )
 
 
