@@ -36,11 +36,11 @@ benchmarks: $(VENV)/installed
 docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py
 
-reference: $(VENV)/installed
+reference: $(VENV)/installed-dev
 	rm -rf $(REFERENCE)
 	$(BIN)/optbench reproduce all --rounding 12 -o $(REFERENCE) > /dev/null
 	$(BIN)/optbench reproduce all -o $(REFERENCE) > /dev/null  # for the tables of the plain configs
-	for name in fair-comparison cutest-baselines; do $(BIN)/optbench run $$name -o $(REFERENCE)/$$name > /dev/null || exit; done
+	for name in tadss-as-inferred fair-comparison cutest-baselines; do $(BIN)/optbench run $$name -o $(REFERENCE)/$$name > /dev/null || exit; done
 	rm -f $(REFERENCE)/*/traces.jsonl $(REFERENCE)/*/.lock
 	$(BIN)/python docs/generate.py
 

@@ -18,6 +18,7 @@ from optbench.common import provenance, shipped
 from optbench.engine.loop import solve
 from optbench.engine.rules import Rules
 from optbench.methods.catalog import build_method, method_class
+from optbench.study.loading import load_study
 from testfuncs.kernels import numpy_kernels
 
 ROOT = Path(__file__).parent.parent
@@ -83,9 +84,17 @@ def save_lines(folder, records):
 
 def copy_reference(*names):
     """As if this build had made the runs."""
-    for name in names:
+    inferred = [path.name for name in names for path in shipped.REFERENCE.glob(f"{name}-as-inferred")]
+    for name in (*names, *inferred):
         folder = shutil.copytree(shipped.REFERENCE / name, f"results/{name}")
         save_lines(folder, [record | {"build": provenance.build()} for record in lines_of(folder)])
+
+
+def shipped_study(name):
+    if name == "cg-descent-on-cutest":
+        pytest.importorskip("pycgdescent")
+    is_config = name in shipped.config_names()
+    return load_study(name) if is_config else load_study(name.removesuffix("-as-inferred")).inferred
 
 
 def stored_count(folder):

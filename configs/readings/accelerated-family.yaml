@@ -14,7 +14,7 @@ sigma of 1e-4 in the second search:
   second_sigma: 1e-4
   evidence: strong
   tried: 2
-  why: The counts that are exact as stated need the printed value here.
+  why: This is the printed value. With 1e-6 here too, seven exact counts are lost.
 
 backtracking on an infinite slope:
   methods: [TADSS, ADSS]
@@ -63,6 +63,15 @@ Generalized Quartic summed to n:
   evidence: fair
   tried: 2279
   why: It reads x[n+1] as 0, and gives 70/614 and 60/250, but not SM's counts.
+
+Diagonal 9 without its last term, for SM:
+  methods: SM
+  function: Diagonal 9
+  formula: sum(exp(x[i]) - i*x[i], i = 1..n)
+  start: 1
+  evidence: weak
+  tried: 2
+  why: ADSS's variant brings SM's counts from 80% and more above the printed ones to 6% below them.
 
 NONSCOMP from its minimiser:
   methods: [TADSS, SM]

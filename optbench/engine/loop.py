@@ -88,9 +88,8 @@ class _Loop:
         self._f0, self._grad_norm0 = run.plain_f, float(run.grad_norm)
         self._lowest, self._lows = self._f0, [(0, run.evaluations, run.gradient_evaluations, self._f0)]
         self._still_steps, self._has_converged = 0, False
-        self._unmet = (
-            [] if rules.protocol.tests_late else [gtol for gtol in LOOSER_GTOLS if gtol > rules.gtol]
-        )
+        looser_gtols = [gtol for gtol in LOOSER_GTOLS if gtol > rules.gtol]
+        self._unmet = [] if rules.protocol.tests_late else looser_gtols
         self._reached: dict[float, tuple[int, int, int]] = {}
         self._set_too_steep()
         self._passed = self._test_gradient()
@@ -162,12 +161,10 @@ class _Loop:
         metrics, ending = self._meter.logbook.metrics, None
         if self._protocol.diagnoses:
             metrics = dict.fromkeys(self._method.own_counters(), 0) | metrics
-            could_go_on = status != Status.DIVERGED and stop.status != Status.LINE_SEARCH_FAILED
-            ending = (
-                None
-                if solved
-                else stop.ending or verdict.trend(could_go_on and self._here.has_moved, self._lows, trace)
-            )
+            if not solved:
+                is_broken = status == Status.DIVERGED or stop.status == Status.LINE_SEARCH_FAILED
+                could_go_on = self._here.has_moved and not is_broken
+                ending = stop.ending or verdict.trend(could_go_on, self._lows, trace)
         return Outcome(
             status=status,
             solved=solved,
@@ -205,9 +202,9 @@ class _Loop:
     def _set_too_steep(self) -> None:
         """Above this |g|^2 no test of the gradient is met, which saves a pass for the maximum norm."""
         loosest = max([self._run.gtol, *self._unmet])
-        self._too_steep = max(
-            1.001 * loosest * loosest * (1 if self._rules.norm == 2 else len(self._here.x)), 1e-300
-        )
+        components = 1 if self._rules.norm == 2 else len(self._here.x)
+        # The margin is for rounding, and the floor for a square that underflows.
+        self._too_steep = max(1.001 * loosest * loosest * components, 1e-300)
 
     def _observe(self) -> None:
         next_sample = self._sampler.observe(self._run)

@@ -44,9 +44,11 @@ PAPER = Paper(
     ("tadss-vs-adss", "tadss-vs-sm"),
     _examine,
     (
-        "Tried on the unexplained counts of ADSS and TADSS, and none made one exact: backtracking until t "
-        "underflows, also with trials that are not finite rejected; no test on f; and a factor of 0.8 in "
-        "ADSS's second search. Other tolerances on g, from 0 to 1e-5, did not either on 16 convergent rows.",
+        "Tried on the unexplained counts of ADSS and TADSS, and none made one exact: no test on f; a factor "
+        "of 0.8 in ADSS's second search; and tolerances on g from 0 to 1e-5, on 16 convergent rows.",
+        "SM's sigma cannot be inferred, and is left as printed. 1e-6 was tried on 26 rows, and 1e-5 and 1e-3 "
+        "on the 17 short ones: none gains or loses an exact count. Nor does any of the four variants that "
+        "fit ADSS, at 1e-4 or 1e-6.",
         "The text gives 9-2-11 for CPU time against ADSS; the cells of Table 1 add up to 8-3-11.",
         "The authors' code is not available. These findings describe optbench's runs under the reading "
         "that gives the published counts.",

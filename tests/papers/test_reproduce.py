@@ -10,14 +10,13 @@ from optbench.engine.metrics import ITERATIONS
 from optbench.output.tables.formats import render
 from optbench.output.tables.layouts import tables_of_a_run
 from optbench.papers import claims
-from optbench.papers.catalog import PAPERS
+from optbench.papers.catalog import PAPERS, papers_named
 from optbench.papers.reproduction import reproductions_in
 from optbench.papers.verdict_tables import tally_text
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.running.tasks import RunTask
-from optbench.study.loading import load_study
-from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_lines
+from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_lines, shipped_study
 
 
 @pytest.mark.parametrize(
@@ -46,7 +45,7 @@ def test_a_claim_that_rests_on_overflow_holds_one_way_only():
 
 
 def test_the_shipped_verdicts():
-    tadss, factors, *_, aitken = reproductions_in(shipped.REFERENCE)
+    tadss, factors, _, _, aitken, *_ = reproductions_in(shipped.REFERENCE)
     assert tally_text(tadss.checks + factors.checks).startswith("Of 170 distinct published counts: 64 exact")
     assert not any(
         "not measured" in check.reason for paper in (tadss, factors, aitken) for check in paper.checks
@@ -58,9 +57,11 @@ def test_the_shipped_verdicts():
     assert impossible >= {("TADSS", "QUARTC"), ("SM", "ARWHEAD"), ("TADSS", "DIXON3DQ"), ("SM", "NONSCOMP")}
 
 
-@pytest.mark.parametrize("name", shipped.config_names())
+@pytest.mark.parametrize(
+    "name", sorted({*shipped.config_names(), *(p.name for p in shipped.REFERENCE.glob("*/"))})
+)
 def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
-    study, reference = load_study(name), Experiment.open(shipped.REFERENCE / name)
+    study, reference = shipped_study(name), Experiment.open(shipped.REFERENCE / name)
     manifest = Manifest.of(study)
     assert json.loads(json.dumps(manifest.config)) == reference.manifest.config
     assert (manifest.method_keys, manifest.function_keys) == (
@@ -72,17 +73,19 @@ def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
         "utf-8"
     )
 
-    methods, functions = (
-        {choice.label: choice for choice in choices} for choices in (study.methods, study.functions)
-    )
+    if study.methods[0].name == "CG_DESCENT":  # outside code, whose counts may depend on its build
+        return
+    pairs = {(method.label, function.label): (method, function) for method, function in study.pairs}
     quick = [r for r in reference.records if r["evaluations"] and r["cpu_seconds"] < 0.01]
     assert quick
-    few = list(functions)[:: len(functions) // 30 + 1]  # each takes a second to compile
+    few = [f.label for f in study.functions][
+        :: len(study.functions) // 30 + 1
+    ]  # each takes a second to compile
     for record in [record for record in quick if record["function"] in few][::7]:
-        result = RunTask(
-            methods[record["method"]], functions[record["function"]], record["n"], study.rules
-        ).carry_out(lambda stage: None)
+        task = RunTask(*pairs[record["method"], record["function"]], record["n"], study.rules)
+        result = task.carry_out(lambda stage: None)
         assert (result["evaluations"], repr(result["f"])) == (record["evaluations"], repr(float(record["f"])))
+        assert result.get("metrics", {}) == record.get("metrics", {})
 
 
 def test_the_reference_runs_name_no_folder_of_a_machine():
@@ -95,8 +98,8 @@ def test_the_reference_runs_name_no_folder_of_a_machine():
 def test_reproduce_all_reports_every_paper_from_stored_runs():
     copy_reference(*(name for paper in PAPERS for name in paper.experiments))
     done = cli("reproduce", "all", "--check")
-    assert all(f"{paper.name}\n===" in done.stdout for paper in PAPERS)
-    assert done.stderr.count(", 0 to do") == done.stdout.count("\n0 changed") == 8
+    assert all(f"{paper.name}\n===" in done.stdout for paper in papers_named("all"))
+    assert done.stderr.count(", 0 to do") == done.stdout.count("\n0 changed") >= 11
     assert "headers of Tables 1 to 3 are exchanged" in done.stdout
     assert Path("results/hadd-vs-add/figure-1-default.pdf").exists()
 
@@ -122,6 +125,7 @@ def test_check_fails_on_a_changed_count_and_redoes_the_runs_of_other_code():
 
 
 def test_a_short_time_limit_gives_an_account_and_not_a_crash():
-    done = cli("reproduce", "all", "--time-limit", "1e-6")
-    assert "t_e = 1e-06 s" in done.stdout
-    assert "not comparable: cut by our t_e" in done.stdout
+    names = [paper.name for paper in PAPERS if not paper.needs]
+    text = "".join(cli("reproduce", name, "--time-limit", "1e-6").stdout for name in names)
+    assert "t_e = 1e-06 s" in text
+    assert "not comparable: cut by our t_e" in text

@@ -11,7 +11,7 @@ from optbench import InputError
 from optbench.common import shipped
 from optbench.study.loading import load_study
 from optbench.study.schema import SWEEP
-from tests.support import cli, write
+from tests.support import cli, shipped_study, write
 
 CLEAN = """\
 # Petrović's méthode
@@ -318,7 +318,7 @@ def test_an_undefined_dimension_is_skipped_only_on_request():
 
 @pytest.mark.parametrize("name", shipped.config_names())
 def test_a_resolved_config_gives_the_same_runs_again(name):
-    study = load_study(name)
+    study = shipped_study(name)
     again = study_of(yaml.safe_dump(study.as_config()))
     assert (again.methods, again.functions, again.rules, again.tables) == (
         study.methods,
