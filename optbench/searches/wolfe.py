@@ -108,8 +108,9 @@ def _change_along(run: Run, d: Vector, slope: float, t: float) -> Trial:
     """
     f, new_slope = run.probe(d, t)
     change, estimate = f - run.plain_f, t * (slope + new_slope) / 2
-    rounding = F_ROUNDING * abs(run.plain_f)
-    is_flat = abs(change) <= rounding and abs(estimate) <= rounding
+    size = abs(run.plain_f)
+    # An f whose terms cancel to 0 is coarser than its size tells, so the estimate's bound has a floor.
+    is_flat = abs(change) <= F_ROUNDING * size and abs(estimate) <= F_ROUNDING * max(1, size)
     return Trial(t, estimate if is_flat else change, new_slope)
 
 

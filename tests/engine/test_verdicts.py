@@ -7,6 +7,7 @@ import pytest
 
 import optbench
 import testfuncs
+from optbench.common import shipped
 from optbench.study.loading import load_study
 from testfuncs.kernels import numpy_kernels
 from tests.support import cli, method, path_of, quadratic, run_on, write
@@ -55,6 +56,16 @@ def test_the_wolfe_searches_go_on_where_f_is_flat(kind, search, function):
     )
     assert usual.solved and not textbook.solved
     assert usual.point.f == pytest.approx(textbook.point.f, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["L-BFGS", "PRP+"])
+def test_they_also_go_on_where_the_terms_of_f_cancel_to_zero(name):
+    assert run_on(method(name), "ARWHEAD", 10000, protocol="fair").solved
+
+
+def test_the_wolfe_baselines_solve_what_cg_hz_solves_in_the_fair_comparison():
+    solved = optbench.load(shipped.REFERENCE / "fair-comparison").groupby("method")["solved"].sum()
+    assert min(solved["L-BFGS"], solved["CG-PRP+"]) >= solved["CG-HZ"] - 2
 
 
 def test_under_strict_they_judge_by_f_unless_told():
