@@ -59,15 +59,22 @@ def test_the_readmes_findings_are_those_of_the_reference_runs():
     readme = " ".join(PAGES[0].read_text("utf-8").split())
     findings = " ".join((ROOT / "docs" / "reproduction.md").read_text("utf-8").split())
     for headline, source in {
-        r"Of the (\d+) distinct\D+(\d+) are exact\D+(\d+)\D+(\d+)\D+(\d+) impossible as stated; (\d+)": (
+        r"Of the (\d+) distinct\D+(\d+) are exact" + r"\D+(\d+)" * 5: (
             "Of {} distinct published counts: {} exact, {} within rounding, {} exact under another reading, "
-            "{} impossible as stated, {} unexplained"
+            "{} impossible as stated, {} unexplained and {} not comparable"
         ),
+        r"with (\d+) variants tried" + r"\D+(\d+)" * 8: (
+            "with {} variants tried. Of 170 distinct published counts: {} exact as stated too, {} exact as "
+            "inferred, {} consistent with a variant on weak evidence, {} within rounding, {} exact under "
+            "another reading, {} impossible as stated, {} unexplained and {} not comparable"
+        ),
+        r"([\w+-]+) costs least, and (leads.*? of \d+) other": "{} {} other reasonable choices",
+        r"CUTEst problems, (\d+) come out exactly": "Of 231 distinct published counts: {} exact",
         r"(\w+) solves (\d+) of (\d+)(?: runs)?, and (\d+) diverge": "{} solved {} of {} ({} diverged)",
         r"beats SM on (\d+) functions and loses on (\d+)": "24-5-1 | holds on unsolved runs: {}-{}-",
         r"it wins (\d+) and loses (\d+)": "does not hold: {}-{}-0, 5 unsolved",
-        r"CG-HZ solves (\d+) of": "| CG-HZ | {} |",
-        r"\b(BB|L-BFGS|MSM|SM) (\d{3})\b": "| {} | {} |",
+        r"(CG-\S+) solves (\d+) of": "| {} | {} |",
+        r"\b(CG-\S+|BB|L-BFGS|MSM|SM) (\d{3})\b": "| {} | {} |",
     }.items():
         matches = list(re.finditer(headline, readme))
         assert matches, headline

@@ -76,7 +76,8 @@ class Reproduction:
 
     def _with_reruns(self, experiment: Experiment) -> pd.DataFrame:
         folder = shipped.REFERENCE / experiment.manifest.name
-        reference = [] if self.paper.own_config else Experiment.open(folder).records
+        has_reference = not self.paper.own_config and folder.is_dir()  # a paper being added has none yet
+        reference = Experiment.open(folder).records if has_reference else []
         shipped_runs = {(record["key"], record["n"]): record for record in reference}
         records = (with_reruns_of(r, shipped_runs.get((r.get("key"), r["n"]))) for r in experiment.records)
         return as_frame(experiment).assign(reruns=pd.Series([r.get("reruns") for r in records], dtype=object))

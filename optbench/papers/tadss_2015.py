@@ -49,6 +49,11 @@ PAPER = Paper(
         "SM's sigma cannot be inferred, and is left as printed. 1e-6 was tried on 26 rows, and 1e-5 and 1e-3 "
         "on the 17 short ones: none gains or loses an exact count. Nor does any of the four variants that "
         "fit ADSS, at 1e-4 or 1e-6.",
+        "As inferred, some ranges of evaluations have two clusters: where a variation spells the slope with "
+        "g.g, it overflows and the search backtracks thousands of times. TADSS on Perturbed Quadratic and "
+        "Almost Perturbed Quadratic, and ADSS on ARWHEAD, are within rounding only by lying between them.",
+        "TADSS's 4202 iterations on Almost Perturbed Quadratic may be exact as inferred by chance: rounding "
+        "moves them by a hundred, and the evaluations do not match.",
         "The text gives 9-2-11 for CPU time against ADSS; the cells of Table 1 add up to 8-3-11.",
         "The authors' code is not available. These findings describe optbench's runs under the reading "
         "that gives the published counts.",

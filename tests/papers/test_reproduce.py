@@ -47,6 +47,11 @@ def test_a_claim_that_rests_on_overflow_holds_one_way_only():
 def test_the_shipped_verdicts():
     tadss, factors, _, _, aitken, *_ = reproductions_in(shipped.REFERENCE)
     assert tally_text(tadss.checks + factors.checks).startswith("Of 170 distinct published counts: 64 exact")
+    inferred = {check.number: check.verdict for check in tadss.inferred_checks + factors.inferred_checks}
+    assert all(inferred[c.number] == "exact" for c in tadss.checks + factors.checks if c.verdict == "exact")
+    fitted = {(n.method, n.function, n.value) for n in inferred if inferred[n] == "exact as inferred"}
+    assert fitted >= {("ADSS", "Raydan 1", 4844), ("ADSS", "Diagonal 9", 3646), ("TADSS", "POWER", 4567)}
+    assert not any(function in ("HIMMELH", "INDEF", "NONSCOMP") for _, function, _ in fitted)  # weak evidence
     assert not any(
         "not measured" in check.reason for paper in (tadss, factors, aitken) for check in paper.checks
     )
@@ -78,9 +83,8 @@ def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
     pairs = {(method.label, function.label): (method, function) for method, function in study.pairs}
     quick = [r for r in reference.records if r["evaluations"] and r["cpu_seconds"] < 0.01]
     assert quick
-    few = [f.label for f in study.functions][
-        :: len(study.functions) // 30 + 1
-    ]  # each takes a second to compile
+    stride = len(study.functions) // 30 + 1  # each takes a second to compile
+    few = [function.label for function in study.functions[::stride]]
     for record in [record for record in quick if record["function"] in few][::7]:
         task = RunTask(*pairs[record["method"], record["function"]], record["n"], study.rules)
         result = task.carry_out(lambda stage: None)
