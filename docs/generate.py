@@ -117,10 +117,11 @@ def reproduction_page() -> str:
     fair, cutest = (
         optbench.load(shipped.REFERENCE / name) for name in ("fair-comparison", "cutest-baselines")
     )
+    cpus = {cpu for folder in shipped.REFERENCE.glob("*/") for cpu in optbench.load(folder)["cpu"].dropna()}
     page = f"""# What reproduces
 
 These findings come from the runs in [results/reference](../results/reference), made on two cores of an
-{fair["cpu"].iloc[0]}. `optbench reproduce PAPER` makes them again. Counts are the same on
+{" or ".join(sorted(filter(None, cpus)))}. `optbench reproduce PAPER` makes them again. Counts are the same on
 other machines; which runs t_e cuts is not. [Methods](methods.md) explains how each paper was read.
 
 {VERDICT_NOTE}

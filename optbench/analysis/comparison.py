@@ -30,7 +30,7 @@ from optbench.engine.protocol import STRICT
 from optbench.engine.status import Status
 from optbench.results.frame import cost_of, setups_of, with_gradient_weight
 from optbench.results.record import COUNTS, NO_N
-from optbench.results.setup import Setup, fitted_text, mixture_notes
+from optbench.results.setup import Setup, inferred_notes, mixture_notes
 from testfuncs.naming import unknown
 
 _ABSENT = RunSummary(Status.PENDING, False, {})
@@ -203,12 +203,14 @@ class Comparison:
         stated = dict.fromkeys(note for setup in self._setups for note in setup.notes)
         return [*notes, *stated, *self.warnings]
 
+    @property
+    def inferred_notes(self) -> list[str]:
+        return inferred_notes(max(setup.variants_tried for setup in self._setups))
+
     @cached_property
     def caveats(self) -> list[str]:
         """Why solved runs may not be equally solved, or who is solved may not be the same elsewhere."""
-        notes = list(self.mixture)
-        if tried := max(setup.variants_tried for setup in self._setups):
-            notes.append(f"As inferred, and not as the paper states it: {fitted_text(tried)}.")
+        notes = [*self.mixture, *self.inferred_notes]
         own = Tally.of(tally for method, tally in self.overall.items() if method not in self.imported)
         if self.protocol.guards_by_time and (cut := own.unsolved[Status.TIME_LIMIT]):
             advice = "so these results depend on the machine; raise time_limit"

@@ -115,6 +115,7 @@ def solve(
     The step is the distance moved over the gradient norm, which is phi for a step to x - phi g.
     Gamma is the curvature along that step. Further columns hold what the method counts and records.
     """
+    from optbench.results.setup import inferred_notes
     from optbench.running.iteration_log import IterationLog, RowMaker
     from optbench.running.single_run import observe, single_task, task_in
     from optbench.study.loading import load_study
@@ -131,7 +132,10 @@ def solve(
     elif settings or keys["plugins"] or keys["protocol"]:
         raise InputError("with --config, the study gives the settings, the plugins and the protocol")
     else:
-        task = task_in(load_study(config, keys["time_limit"]), method, function, n)
+        study = load_study(config, keys["time_limit"])
+        task = task_in(study, method, function, n)
+        for text in inferred_notes(sum(inference.tried for inference in study.inferences)):
+            note(text)
     log, printer = IterationLog(), _Printer()
 
     def take(row: dict[str, float]) -> None:

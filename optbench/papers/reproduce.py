@@ -17,6 +17,7 @@ from optbench.papers.paper import Paper
 from optbench.papers.reproduction import Reproduction
 from optbench.results.diff import Difference, compare_runs
 from optbench.results.experiment import Experiment, experiments_in
+from optbench.results.manifest import MANIFEST
 from optbench.running.update import update_experiment
 from optbench.study.study import Study
 
@@ -53,6 +54,8 @@ def reproduce_paper(
         ]
         experiments.append(update_experiment(study, root / study.name, reuse_from=related, **run_options))
         write_tables(experiments[-1])
+    # A command without --results reads the most recent experiment, which should not be a fitted one.
+    (root / paper.experiments[-1] / MANIFEST).touch()
     reproduction = Reproduction(paper, experiments)
     with unless_held():
         write_whole(root / f"{paper.name}.md", render(reproduction.blocks(), "markdown"))

@@ -1,5 +1,6 @@
 """One paper's reproduction, from stored runs."""
 
+import json
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,9 +63,16 @@ class Reproduction:
         found = []
         for judge, checks in self._judged:
             if (study := judge.study.inferred) and study.name in self.runs:
+                self._require_same_inferences(study)
                 check = self._judge(study, list(judge.numbers)).check_as_inferred
                 found.append((study, checks, list(map(check, checks))))
         return found
+
+    def _require_same_inferences(self, study: Study) -> None:
+        if self.runs[study.name].attrs["inferences"] != json.loads(json.dumps(study.as_config()["readings"])):
+            raise InputError(
+                f"the stored runs of {study.name} have other inferences; run `optbench reproduce` again"
+            )
 
     @property
     def inferences(self) -> list[Inference]:

@@ -94,6 +94,12 @@ def fitted_text(variants_tried: int) -> str:
     return f"fitted to the published numbers, with {variants_tried} variants tried"
 
 
+def inferred_notes(variants_tried: int) -> list[str]:
+    """None for runs as stated."""
+    note = f"As inferred, and not as the paper states it: {fitted_text(variants_tried)}."
+    return [note] if variants_tried else []
+
+
 def mixture_notes(methods: Mapping[Setup, list[str]]) -> list[str]:
     """What differs between the set-ups in one frame, each of which comes with its methods."""
     settings = {

@@ -3,6 +3,7 @@
 A reading with `evidence` is an inference. All of those together give the study as inferred.
 """
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,14 +13,16 @@ from optbench.common import values
 from optbench.common.errors import InputError
 from optbench.common.names import label_named
 from optbench.engine.rules import Rules
-from optbench.methods.catalog import method_class
+from optbench.methods.catalog import built_in_names, method_class
 from optbench.study.document import Document, Place, key_form, read_document
 from optbench.study.extensions import Extensions
 from optbench.study.function_entries import variant_of
 from optbench.study.method_entries import expand
 from optbench.study.schema import ReadingEntry, validate
 from optbench.study.study import FunctionChoice, Inference, MethodChoice, Reading, Study
+from testfuncs.registry import find
 
+_log = logging.getLogger(__name__)
 MOST_READINGS = 40
 INFERRED = "-as-inferred"  # after the study's name
 _OF_A_FUNCTION = ("start", "x0", "formula")
@@ -45,6 +48,9 @@ def with_readings(
     entries = list(_entries(study, document, given, folder))
     if len(entries) > MOST_READINGS:
         raise document.fault(("readings",), f"more than {MOST_READINGS} readings")
+    for position, entry in enumerate(entries):
+        if any(earlier.name == entry.name for earlier in entries[:position]):
+            raise entry.fault(InputError("another reading has this name"))
     readings = tuple(
         _reading(entry, study.rules, extensions) for entry in entries if not entry.given.evidence
     )
@@ -85,16 +91,33 @@ def _entry(
         name = values.plain_text(name)
         named = [n for n in given.methods if not is_shared or n.casefold() in map(str.casefold, labels)]
         methods = [labels[label_named(label, labels, "label")] for label in named]
+        if is_shared:
+            _warn_of_unknown_names(study, name, given, named)
         if (given.methods and not named) or (is_shared and not _has_function(study, given.function)):
             return None
         variant = _variant(study, given)
         if variant and (parameters or given.stop):
-            raise InputError("it varies a function, so parameters and `stop` need a reading of their own")
+            keys_of_methods = ", ".join(f"'{key}'" for key in parameters or ["stop"])
+            raise InputError(
+                f"it varies a function, so it cannot have {keys_of_methods}; "
+                "parameters and `stop` need a reading of their own"
+            )
+        if given.evidence and not (variant or parameters or given.stop):
+            raise InputError("it changes nothing")
         if bool(given.evidence) != bool(given.tried):
             raise InputError("`evidence` and `tried`, the number of variants that were tried, go together")
     except ValueError as error:
         raise document.fault(place, f"the reading '{name}': {error}") from None
     return _Entry(name, given, parameters, methods or list(study.methods), variant, document, place)
+
+
+def _warn_of_unknown_names(study: Study, name: str, given: ReadingEntry, in_study: list[str]) -> None:
+    """Such a name may be another config's own, but is more likely mistyped."""
+    unknown = [label for label in given.methods if label not in in_study and not built_in_names(label)]
+    if given.function and not _has_function(study, given.function) and not find(given.function):
+        unknown.append(given.function)
+    for word in unknown:
+        _log.warning("the reading '%s' names '%s', which neither this config nor optbench has", name, word)
 
 
 def _has_function(study: Study, name: str | None) -> bool:
@@ -144,12 +167,16 @@ def _reading(entry: _Entry, rules: Rules, extensions: Extensions) -> Reading:
 def _inferred(study: Study, entries: list[_Entry], extensions: Extensions) -> Study:
     methods, rules = {method.label: method for method in study.methods}, study.rules
     variants: dict[tuple[str, str], FunctionChoice] = {}
+    settled: dict[tuple[str, str], Any] = {}
     for entry in entries:
         try:
             if entry.given.stop and entry.given.methods:
                 raise InputError("an inferred `stop` holds for all methods")
             rules = replace(rules, **entry.given.stop)
             for label in (method.label for method in entry.methods):
+                for key, value in (entry.parameters | entry.given.stop).items():
+                    if settled.setdefault((label, key), value) != value:
+                        raise InputError(f"another value of {key} is inferred for {label}")
                 methods[label] = _changed(methods[label], entry.parameters, extensions, rules)
                 if (
                     entry.variant

@@ -126,6 +126,8 @@ def test_a_config_runs_as_inferred_and_every_table_says_so(config):
         ("{function: Hager, start: 1, sigma: 0.1}", "a reading of their own"),
         ("{function: Hager, start: 1, formula: 'sum(x[i], i = 1..n by 3)'}", "divisible by 3"),
         ("{methods: SM, stop: {gtol: 1}, evidence: weak, tried: 1}", "holds for all methods"),
+        ("{function: Hager, start: 1, evidance: weak}", "cannot have 'evidance'"),
+        ("{evidence: strong, tried: 3}", "changes nothing"),
         ("[1]", "should be a mapping"),
     ],
 )
@@ -133,6 +135,34 @@ def test_a_faulty_reading_is_named_with_its_line(reading, message):
     write("p.yaml", f"methods: SM\nfunctions: Hager\ndimensions: 10\nreadings:\n  odd: {reading}")
     with pytest.raises(optbench.InputError, match=f"p.yaml:5: .*{message}"):
         load_study("p.yaml")
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("a", "another reading has this name"), ("b", "another value of sigma")]
+)
+def test_readings_may_not_clash(name, message):
+    readings = [{key: {"sigma": x, "evidence": "fair", "tried": 1}} for key, x in (("a", 0.3), (name, 0.4))]
+    with pytest.raises(optbench.InputError, match=message):
+        load_study({"methods": "SM", "functions": "Hager", "dimensions": 10, "readings": readings})
+
+
+def test_a_mistyped_name_in_a_shared_file_is_not_passed_over_in_silence(config, caplog):
+    load_study(config)
+    assert not caplog.text
+    write("shared.yaml", SHARED.replace("INDEF", "INDEV").replace("methods: BB", "methods: TADS"))
+    load_study(config)
+    assert "names 'INDEV'" in caplog.text and "names 'TADS'" in caplog.text
+
+
+def test_what_follows_a_reproduction_does_not_mistake_the_fitted_runs(config):
+    cli("reproduce", config, "--rounding", "0")
+    assert "As inferred" not in cli("table").stdout
+    cli("plot", "--results", "results/p-as-inferred", "--function", "POWER", "--format", "svg", "-o", "plots")
+    assert ["As inferred" in path.read_text("utf-8") for path in Path("plots").iterdir()] == [True, True]
+    fitted = write("s.yaml", CONFIG + "    as_inferred: true")
+    assert "42 variants tried" in cli("solve", "SM", "POWER", "--config", fitted).stderr
+    write("shared.yaml", SHARED.replace("start: 0, evidence: weak", "start: 9, evidence: weak"))
+    assert "other inferences" in cli("report", "--paper", config, code=2).stderr
 
 
 def test_inferred_runs_are_never_judged_as_if_stated(config):

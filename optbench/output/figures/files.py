@@ -37,7 +37,7 @@ def write_plots(
         for name, by_n in run_plots.traced_runs(experiment, comparison.methods).items():
             size = n or run_plots.fullest_dimension(by_n)
             if label in (None, name) and size in by_n:
-                title = f"{name}, n = {size}"
+                title = "\n".join([f"{name}, n = {size}", *comparison.inferred_notes])
                 drawings[f"convergence-{name}-{size}"] = partial(
                     run_plots.convergence_figure, by_n[size], comparison.methods, title, look
                 )

@@ -106,6 +106,8 @@ def cost_figure(comparison: Comparison, metric: Metric, function: str | None, lo
         for m in methods
     ]
     figure = drawing.figure_with_legend(5.2, 3.4, [label for label, _ in curves], look)
+    for note in comparison.inferred_notes:
+        figure.suptitle(note, fontsize=7, wrap=True)
     axes = figure.subplots()
     axes.set_title(
         function or "Geometric mean over the functions solved at every n", parse_math=False, fontsize=10
