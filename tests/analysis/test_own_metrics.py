@@ -63,7 +63,7 @@ def test_they_are_metrics_of_every_command(config):
     write(config, CONFIG + "    tables: {metric: NI/far/min_size/closeness, layout: cells}")
     assert "5/3/0.5/4.0" in cli("run", config).stdout
     ranking = cli("table", "--layout", "ranking", "--metric", "Closeness").stdout
-    assert "\nGD leads under" in ranking
+    assert ranking.index("\nGD ") < ranking.index("\nMine ")
     assert "closeness: higher is better" in ranking
     assert "do not have this metric: 1 function." in ranking
     cli("profile", "--metric", "closeness", "-o", "profile.csv")

@@ -24,7 +24,7 @@ def test_run_writes_the_documented_files(table_1):
         "wins.csv",
     }
     assert {path.name for path in table_1.glob("[a-z]*")} == names
-    assert json.loads((table_1 / "manifest.json").read_text())["format_version"] == 2
+    assert json.loads((table_1 / "manifest.json").read_text())["format_version"] == 3
     records = lines_of(table_1)
     assert len(records) == 440
     assert {"nan", "inf"} <= {record["f"] for record in records}

@@ -89,7 +89,8 @@ def test_the_reference_runs_are_those_of_the_shipped_config_and_code(name):
         task = RunTask(*pairs[record["method"], record["function"]], record["n"], study.rules)
         result = task.carry_out(lambda stage: None)
         assert (result["evaluations"], repr(result["f"])) == (record["evaluations"], repr(float(record["f"])))
-        assert result.get("metrics", {}) == record.get("metrics", {})
+        stored = {name: float(value) for name, value in record.get("metrics", {}).items()}  # "-inf" is text
+        assert result.get("metrics", {}) == pytest.approx(stored, rel=0, abs=0, nan_ok=True)
 
 
 def test_the_reference_runs_name_no_folder_of_a_machine():

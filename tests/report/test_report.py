@@ -120,7 +120,7 @@ def test_the_tables_read_without_scripts_and_say_the_same(browser, visit, report
         written = cells(plain.locator("table.counts").last)
     page = visit(report)
     assert cells(page.locator("table.counts")) == written
-    assert page.locator("td.best").count() == 5
+    assert page.locator("table.counts td.best").count() == 5
     cell = page.locator("table.counts td.unsolved > button").first
     assert cell.evaluate("span => getComputedStyle(span).textDecorationLine") == "line-through"
 

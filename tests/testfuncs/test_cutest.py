@@ -106,7 +106,8 @@ def test_tables_show_the_true_n():
     assert ["CUTEst", "FMINSRF2", "9"] in [
         line.split()[:3] for line in cli("run", write("s.yaml", config)).stdout.splitlines()
     ]
-    assert "Sizes: n = 9 for CUTEst FMINSRF2; otherwise n = 10." in optbench.table(optbench.load("results/s"))
+    sums = optbench.table(optbench.load("results/s"), by_dimension=False)
+    assert "Sizes: n = 9 for CUTEst FMINSRF2; otherwise n = 10." in sums
 
 
 def test_fixed_problems_come_through_s2mpj():
