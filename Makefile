@@ -9,8 +9,9 @@ TEX := texlive-latex-recommended texlive-lang-cyrillic
 table1: $(VENV)/installed
 	$(BIN)/optbench run configs/tadss-vs-adss.yaml
 
+# Reordering would put the files of a few long tests last, and leave one core idle.
 test: $(VENV)/installed-dev browser latex
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
