@@ -219,11 +219,9 @@ class Comparison:
             method: setup.rules
             for setup, methods in self._setups.items()
             for method in methods
-            if setup.rules
+            if setup.rules and method not in self.imported
         }
-        return notes + list(
-            rule_caveats(self.overall, {m: rules[m] for m in rules if m not in self.imported})
-        )
+        return [*notes, *rule_caveats(self.overall, rules)]
 
     def by_method(self, column: str) -> dict[str, str]:
         """A column of text that describes the methods, for those that have it."""

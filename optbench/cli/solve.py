@@ -51,10 +51,10 @@ def _text(name: str, value: float) -> str:
 def _summary(title: str, outcome: Outcome) -> str:
     status = f"{outcome.status} ({outcome.message})" if outcome.message else outcome.status
     verdict = "solved" if outcome.solved else "not solved"
+    if outcome.ending:
+        verdict += f", {outcome.ending}"
     lines = [
-        f"{title}: {status}, {verdict}, {outcome.ending}"
-        if outcome.ending
-        else f"{title}: {status}, {verdict}",
+        f"{title}: {status}, {verdict}",
         f"{outcome.iterations} iterations, {outcome.evaluations} evaluations, "
         f"{outcome.gradient_evaluations} gradient evaluations, "
         f"f = {outcome.point.f:.9g}, gradient norm = {outcome.grad_norm:.3g}",
@@ -134,7 +134,7 @@ def solve(
     else:
         study = load_study(config, keys["time_limit"])
         task = task_in(study, method, function, n)
-        for text in inferred_notes(sum(inference.tried for inference in study.inferences)):
+        for text in inferred_notes(study.variants_tried):
             note(text)
     log, printer = IterationLog(), _Printer()
 

@@ -54,8 +54,7 @@ def inferred_tables(study: Study, stated: Sequence[Check], inferred: Sequence[Ch
             shown.append(
                 replace(new, reason=f"{new.reason}; {old.verdict}".removeprefix("; ")) if is_hidden else new
             )
-    tried = sum(inference.tried for inference in study.inferences)
-    notes = [f"Only the rows that differ from those as stated. They are {fitted_text(tried)}."]
+    notes = [f"Only the rows that differ from those as stated. They are {fitted_text(study.variants_tried)}."]
     return [replace(table, notes=notes) for table in verdict_tables(study.name, shown)]
 
 

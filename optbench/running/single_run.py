@@ -39,8 +39,7 @@ def task_in(study: Study, method: str, function: str, n: int | str | None) -> Ru
     sizes = functions[0].dimensions
     if (size := next((size for size in sizes if n is None or str(size) == str(n)), None)) is None:
         raise InputError(f"the study runs {functions[0].label} at n = {', '.join(map(str, sizes))}, not {n}")
-    varied = study.variants.get((methods[0].label, functions[0].label), functions[0])
-    return RunTask(methods[0], varied, size, study.rules)
+    return RunTask(methods[0], study.function_for(methods[0], functions[0]), size, study.rules)
 
 
 def run_here(task: RunTask, observer: Observer | None = None) -> Outcome:

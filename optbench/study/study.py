@@ -115,7 +115,15 @@ class Study:
 
     @property
     def pairs(self) -> list[tuple[MethodChoice, FunctionChoice]]:
-        return [(m, self.variants.get((m.label, f.label), f)) for m in self.methods for f in self.functions]
+        return [(m, self.function_for(m, f)) for m in self.methods for f in self.functions]
+
+    def function_for(self, method: MethodChoice, function: FunctionChoice) -> FunctionChoice:
+        """The variant that is inferred for this method, or else the function itself."""
+        return self.variants.get((method.label, function.label), function)
+
+    @property
+    def variants_tried(self) -> int:
+        return sum(inference.tried for inference in self.inferences)
 
     def reruns(self, method: MethodChoice, function: FunctionChoice) -> dict[str, Rerun]:
         """What is to be done beside each of the method's runs, by the name under which it is stored."""
