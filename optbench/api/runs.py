@@ -174,7 +174,7 @@ def import_runs(
     """
     from optbench.importing.merge import add_to, read_for
     from optbench.importing.options import ImportOptions
-    from optbench.output.tables.files import write_tables
+    from optbench.output.tables.files import write_tables_after_import
     from optbench.results.frame import as_frame, frame_of
     from optbench.results.manifest import Manifest
 
@@ -198,7 +198,7 @@ def import_runs(
     if dry_run:
         return frame_of(reading.records, Manifest(Path(output).name))
     experiment = add_to(Path(output), reading)
-    write_tables(experiment)
+    write_tables_after_import(experiment)
     return as_frame(experiment)
 
 

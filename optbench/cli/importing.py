@@ -8,6 +8,7 @@ import click
 from optbench.cli import options
 from optbench.cli.options import EXAMPLES, PATH
 from optbench.cli.output import note, show
+from optbench.common.garbage import collection_paused
 from optbench.common.names import counted
 
 
@@ -106,6 +107,7 @@ def _caps(ctx: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]
     "--suffix", default="", help="Added to each method's name, to keep it apart from optbench's own."
 )
 @click.option("--dry-run", is_flag=True, help="Show how the files are read, and store nothing.")
+@collection_paused()
 def import_runs(
     files: tuple[Path, ...], output: Path | None, decimal: str | None, dry_run: bool, **given: Any
 ) -> None:
@@ -116,7 +118,7 @@ def import_runs(
     """
     from optbench.importing.merge import add_to, read_for
     from optbench.importing.options import DECIMAL_MARKS, ImportOptions
-    from optbench.output.tables.files import write_tables
+    from optbench.output.tables.files import write_tables_after_import
     from optbench.results.experiment import RESULTS_ROOT
 
     name = files[0].stem.lstrip(".")
@@ -131,7 +133,7 @@ def import_runs(
         runs = counted(len(reading.records), "run")
         experiment = add_to(folder, reading)
         note(f"imported {runs} into {folder}; see them with `optbench table --results {folder}`")
-        write_tables(experiment)
+        write_tables_after_import(experiment)
 
 
 COMMANDS = (import_runs,)

@@ -55,10 +55,11 @@ def read_files(
 
     command = ["optbench", "import", *map(str, paths), *(("-o", str(output)) if output else ())]
     imported = read_or_refuse(read, options, command)
+    records = imported.records
     if options.gtol:
-        imported.notes += fail_above_gtol(imported.records, options.gtol)
-    imported.notes += fail_at_caps(imported.records, options.caps)
-    imported.notes += notes_on_gaps(imported.records)
+        imported.notes += fail_above_gtol(records, options.gtol)
+    imported.notes += fail_at_caps(records, options.caps)
+    imported.notes += notes_on_gaps(records)
     imported.note_strangers()
     return imported
 

@@ -12,26 +12,37 @@ from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame
 
 _log = logging.getLogger(__name__)
-_MOST_RUNS_UNASKED = 100_000
+_LARGEST_IMPORT_WITH_TABLES = 100_000
 _ALL_TABLES = {"text": "tables.txt", "markdown": "tables.md", "latex": "tables.tex"}
 _OWN_CSV = re.compile(r"(counts|averages|wins|fewest|ranking|pairwise|robustness|tuning)(-\d+)?\.csv")
 
 
 def write_tables(experiment: Experiment, tables: list[Table] | None = None) -> None:
     """`tables` are the configured ones, if the caller has built them already."""
-    files: dict[str, str] = {}
-    if tables or len(experiment.records) <= _MOST_RUNS_UNASKED:
-        tables = tables or tables_of_a_run(as_frame(experiment))
-        files = {name: render(tables, format) for format, name in _ALL_TABLES.items()}
-        for name, table in zip(numbered_names(tables), tables, strict=True):
-            files[f"{name}.csv"] = render([table], "csv")
-    else:
-        advice = "`optbench table` and `optbench export` make them"
-        _log.warning("no tables are written for more than %s runs; %s", f"{_MOST_RUNS_UNASKED:,}", advice)
+    tables = tables or tables_of_a_run(as_frame(experiment))
+    files = {name: render(tables, format) for format, name in _ALL_TABLES.items()}
+    for name, table in zip(numbered_names(tables), tables, strict=True):
+        files[f"{name}.csv"] = render([table], "csv")
+    _replace_tables(experiment.folder, files)
+
+
+def write_tables_after_import(experiment: Experiment) -> None:
+    """The tables of a very large import would take twice as long as the import itself."""
+    if len(experiment.records) <= _LARGEST_IMPORT_WITH_TABLES:
+        write_tables(experiment)
+        return
+    advice = "`optbench table` and `optbench export` make them"
+    _log.warning(
+        "no tables are written for more than %s runs; %s", f"{_LARGEST_IMPORT_WITH_TABLES:,}", advice
+    )
+    _replace_tables(experiment.folder, {})
+
+
+def _replace_tables(folder: Path, files: dict[str, str]) -> None:
     for name, content in files.items():
         with unless_held():
-            write_whole(experiment.folder / name, content)
-    for path in experiment.folder.iterdir():
+            write_whole(folder / name, content)
+    for path in folder.iterdir():
         if path.name not in files and (_OWN_CSV.fullmatch(path.name) or path.name in _ALL_TABLES.values()):
             with unless_held():
                 _remove(path)  # of an earlier config
