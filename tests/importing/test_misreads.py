@@ -388,6 +388,13 @@ def test_a_file_beyond_the_limit_is_refused():
         imported("t.csv")
 
 
+def test_a_binary_workbook_is_refused_since_its_error_cells_would_be_blank():
+    with zipfile.ZipFile("t.xlsx", "w") as book:
+        book.writestr("xl/workbook.bin", b"")
+    with pytest.raises(optbench.InputError, match=r"t\.xlsx: is an \.xlsb workbook.* save it as \.xlsx"):
+        imported("t.xlsx")
+
+
 def test_a_large_import_shows_progress_and_leaves_no_old_tables(monkeypatch, caplog):
     optbench.import_runs(write("t.csv", "problem,iter\nHager,5"), "out")
     assert Path("out/counts.csv").exists()

@@ -21,6 +21,8 @@ _ODS_FORMULA = re.compile(rb"<table:table-cell(?![^<>]*value-type)[^<>]* table:f
 
 
 def with_errors_as_text(archive: zipfile.ZipFile) -> io.BytesIO:
+    if "xl/workbook.bin" in archive.namelist():
+        raise InputError("is an .xlsb workbook, whose error cells would be read as blank; save it as .xlsx")
     # zipfile reads no more than a member's stated size, and fails if that is not all of it.
     if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
         raise InputError(TOO_LARGE)
