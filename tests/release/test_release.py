@@ -1,6 +1,6 @@
 """What was written for, or stored by, a release keeps working.
 
-Commit 2bfc8a7 made 1.0/, b3c6071 made 1.1/, 9660d65 made 1.2/, and 7563526 made 1.3/.
+Commit 2bfc8a7 made 1.0/, b3c6071 made 1.1/, 9660d65 made 1.2/, 7563526 made 1.3/, and c014302 made 1.4/.
 """
 
 import io
@@ -19,10 +19,10 @@ from tests.release.interface import describe
 from tests.support import cli, lines_of, results_of, write
 
 HERE = Path(__file__).parent
-STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.2", "study"), ("1.3", "study")]
+STUDIES = [("1.0", "study"), ("1.0", "papers"), ("1.2", "study"), ("1.3", "study"), ("1.4", "study")]
 
 
-@pytest.fixture(params=["1.0", "1.1", "1.2", "1.3"])
+@pytest.fixture(params=["1.0", "1.1", "1.2", "1.3", "1.4"])
 def interface(request):
     return json.loads((HERE / request.param / "interface.json").read_text("utf-8"))
 
