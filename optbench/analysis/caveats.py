@@ -47,7 +47,7 @@ def rule_caveats(overall: Row, rules: dict[str, Rules]) -> Iterator[str]:
     if silent := [method for method, tally in overall.items() if any(map(_reported_no_iterates, tally.runs))]:
         yield f"Iterations were not measured for {listed(silent)}, since no iterates were reported."
     if heavy := [m for m, t in overall.items() if t.at_least(GRADIENTS) > 2 * t.at_least(EVALUATIONS) > 0]:
-        yield f"NF understates the work of {listed(heavy)}: NG is more than twice as large. Compare by cost."
+        yield f"NF understates the work of {listed(heavy)}: NG is over twice as large. The cost counts both."
     if often := [method for method, tally in overall.items() if _falls_back_often(tally)]:
         counted = fallback_counts({method: overall[method] for method in often})
         yield f"WARNING: optbench often stepped along -g because a direction did not descend: {counted}."

@@ -1,5 +1,6 @@
 """Runs arranged for comparison: a tally for each method in each row."""
 
+import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -33,6 +34,7 @@ from optbench.results.record import COUNTS, NO_N
 from optbench.results.setup import Setup, inferred_notes, mixture_notes
 from testfuncs.naming import unknown
 
+_log = logging.getLogger(__name__)
 _ABSENT = RunSummary(Status.PENDING, False, {})
 
 
@@ -67,6 +69,7 @@ class Comparison:
             raise InputError("there are no runs to compare")
         if strangers := set(frame["status"].unique()) - set(Status):
             raise InputError(unknown("status", str(strangers.pop()), Status))
+        self._warned_of: set[str] = set()
         labels = frame["method"].unique().tolist()
         wanted = [methods] if isinstance(methods, str) else methods
         self.methods: list[str] = (
@@ -234,6 +237,13 @@ class Comparison:
             if setup.rules and method not in self.imported
         }
         return [*notes, *rule_caveats(self.overall, rules)]
+
+    def warn_once(self, notes: Iterable[str]) -> None:
+        """An export makes many profiles of one comparison, and each has the same caveats."""
+        for note in notes:
+            if note not in self._warned_of:
+                self._warned_of.add(note)
+                _log.warning("%s", note)
 
     def by_method(self, column: str) -> dict[str, str]:
         """A column of text that describes the methods, for those that have it."""

@@ -30,8 +30,7 @@ def _shares(values: pd.DataFrame, first: float, name: str, last: float = math.in
 def _described(
     profile: pd.DataFrame, comparison: Comparison, values: pd.DataFrame, metric: Metric | None, **attrs: Any
 ) -> pd.DataFrame:
-    for note in values.attrs["left_out"] + comparison.caveats:
-        _log.warning("%s", note)
+    comparison.warn_once(values.attrs["left_out"] + comparison.caveats)
     imported = [method for method in values if method in comparison.imported]
     profile.attrs = {"problems": len(values), "imported": imported, "caveats": comparison.caveats}
     profile.attrs.update({"all_methods": comparison.all_methods, "latex": comparison.attrs.get("latex", {})})

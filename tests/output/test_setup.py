@@ -87,7 +87,7 @@ def test_what_is_shared_is_stated_once_and_nothing_that_ended_a_run_is_left_out(
         "For Hager, we used starting points other than the standard ones",
         r"A perturbed start adds $0.1 \max(|x_i|, 1)\, u_i$",
         r"{$Q_4$} is $f(x) = \sum_{i = 1}^{n} i\,\allowbreak (x_{i} - 1)^{4}$",
-        "with the condition number $100$ and the spectrum uniform",
+        "with the condition number $100$ and the {\\textquotedblleft}uniform{\\textquotedblright} spectrum",
     ):
         assert fact in text
     problems = render(
@@ -132,6 +132,24 @@ def test_a_users_method_is_not_cited_as_a_built_in_one():
     assert r"MSM and SM~\cite{stanimirovic2010}" in text
     assert r"$\mu = 0.25$ and wild guess = on for MSM" in text
     assert "MSM chooses its own step lengths" in text
+
+
+def test_warnings_reach_the_author_once_and_the_reader_as_facts(caplog):
+    class Uphill(optbench.ConjugateGradient):
+        def direction(self, run, old_g, d):
+            return run.g
+
+    config = {"protocol": "fair", "methods": [Uphill, "TN"], "functions": "QF1", "dimensions": 100}
+    runs = optbench.run(config | {"stop": {"rtol": 1e-5}}, "out")
+    caplog.clear()
+    optbench.export(runs, "paper")
+    assert caplog.text.count("WARNING: optbench often stepped along -g") == 1
+    text = setup_of(runs)
+    assert "Many steps went along the negative gradient" in text and "NF understates the work of TN" in text
+    assert "The relative tolerance loosened the test" in text and "times the gradient tolerance." in text
+    assert not re.search("WARNING|gtol|rtol", text)
+    cut = setup_of(optbench.run(config | {"time_limit": 1e-9}, "cut"))
+    assert "The time limit cut or skipped 2 runs, so these results depend on the machine." in cut
 
 
 def test_what_is_not_known_or_not_usual_is_said_so():

@@ -54,8 +54,8 @@ _APPLICATIONS = {
     "logistic": rf"minimises the mean of $\log(1 + \exp(-y a^T x))$ {_FIT}",
     "squared hinge": rf"minimises the mean of $\max(0, 1 - y a^T x)^2$ {_FIT}",
     "Huber": rf"minimises the mean of Huber's loss of $a^T x - y$ with $\delta = <delta>$ {_FIT}",
-    "quadratic": "is a convex quadratic with the condition number $<condition>$ and the spectrum "
-    "<spectrum>, turned by $<reflections>$ random reflections (seed $<seed>$)",
+    "quadratic": "is a convex quadratic with the condition number $<condition>$ and the "
+    "\u201c<spectrum>\u201d spectrum, turned by $<reflections>$ random reflections (seed $<seed>$)",
 }
 
 

@@ -1,6 +1,7 @@
 """The whole account, as LaTeX or as HTML."""
 
 import html
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
@@ -17,6 +18,23 @@ from optbench.output.typesetting import Typesetter
 from optbench.results.experiment import Experiment
 from optbench.results.setup import OUTDATED
 
+# Caveats are addressed to a user. The reader of a paper knows no keys of a config, and needs no advice.
+_FOR_A_READER = {
+    r"^WARNING: optbench often stepped along -g": "Many steps went along the negative gradient",
+    r"^WARNING: t_e": "The time limit",
+    r"^WARNING: the": "The",
+    r"^Warning: ": "",
+    r"; raise time_limit": "",
+    r" gtol(?=[:.])": " the gradient tolerance",
+    r"^rtol ": "The relative tolerance ",
+}
+
+
+def _for_a_reader(caveat: str) -> str:
+    for pattern, words in _FOR_A_READER.items():
+        caveat = re.sub(pattern, words, caveat)
+    return plain(caveat)
+
 
 def _paragraphs(experiment: Experiment, comparison: Comparison, has_table: bool) -> list[str]:
     manifest, setup = experiment.manifest, comparison.setup
@@ -29,7 +47,7 @@ def _paragraphs(experiment: Experiment, comparison: Comparison, has_table: bool)
         paragraphs.append(list(stopping_paragraph(rules, comparison)))
         paragraphs.append(list(measuring_paragraph(experiment, rules, comparison)))
     warnings = [OUTDATED] * setup.is_outdated + comparison.warnings
-    paragraphs.append(list(map(plain, warnings)))
+    paragraphs.append(list(map(_for_a_reader, warnings)))
     return ["\n".join(filter(None, sentences)) for sentences in paragraphs if sentences]
 
 
