@@ -8,7 +8,7 @@ from statistics import geometric_mean, median
 from tabulate import tabulate
 
 import testfuncs
-from benchmarks.speed import SIZES, WORKLOADS
+from benchmarks.speed import SIZES, WORKLOADS, compiled_peer
 from optbench.engine.loop import solve
 from optbench.engine.rules import Rules
 from optbench.methods.catalog import method_class
@@ -33,9 +33,7 @@ def _ratio(method: str, name: str, n: int, c_program: Path) -> float:
 
 def measure() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        c_program, source = Path(folder, "baselines"), Path(__file__).with_name("baselines.c")
-        options = ["-O3", "-march=native", "-ffast-math"]
-        subprocess.run(["cc", *options, "-o", c_program, source, "-llbfgs", "-lm"], check=True)
+        c_program = compiled_peer("baselines", folder, "-llbfgs")
         rows = []
         for method in PEERS:
             for n in SIZES:

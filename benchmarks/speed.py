@@ -48,12 +48,16 @@ def _time_all(name: str, n: int, c_program: Path) -> list[float]:
     return [_least(contender) for contender in (ours, c, jax)]
 
 
+def compiled_peer(name: str, folder: str, *libraries: str) -> Path:
+    program, source = Path(folder, name), Path(__file__).with_name(f"{name}.c")
+    options = ["-O3", "-march=native", "-ffast-math"]
+    subprocess.run(["cc", *options, "-o", program, source, *libraries, "-lm"], check=True)
+    return program
+
+
 def measure() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        c_program, source = Path(folder, "tuned"), Path(__file__).with_name("tuned.c")
-        subprocess.run(
-            ["cc", "-O3", "-march=native", "-ffast-math", "-o", c_program, source, "-lm"], check=True
-        )
+        c_program = compiled_peer("tuned", folder)
         rows: list[list] = []
         for n in SIZES:
             times = [_time_all(name, n, c_program) for name in WORKLOADS]

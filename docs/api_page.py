@@ -66,13 +66,13 @@ def _members(kind: type) -> Iterator[str]:
             "Parameter | Default | Meaning",
             [[f"`{name}`", f"`{field.default!r}`", field.description or ""] for name, field in fields],
         )
-    inherited = (optbench.Method,) if kind is optbench.Method else ()
     members = [
         (name, member)
         for name, member in vars(kind).items()
         if name == "__call__" or not name.startswith("_")
     ]
-    members += [("steps", base.steps) for base in inherited]
+    if kind is optbench.Method:  # it inherits this from a class that is not exported
+        members.append(("steps", optbench.Method.steps))
     rows = [
         [f"`{_call(name, member) if inspect.isfunction(member) else name}`", member.__doc__ or ""]
         for name, member in members

@@ -114,6 +114,5 @@ def ranking(
     from optbench.results.frame import with_gradient_weight
 
     comparison = Comparison(with_gradient_weight(runs, gradient_weight), several(compare))
-    for caveat in comparison.caveats:
-        _log.warning("%s", caveat)
+    comparison.warn_once(comparison.caveats)
     return ranking(comparison, comparison.metric(metric))

@@ -113,15 +113,12 @@ def plot(
     )
     if file:
         choice = "--function and --compare" if kind == "pictures" else "--function or with `plot cost`"
-        drawing.save(
-            files.only_one(
-                drawings, f"{file} can hold one figure: choose it with {choice}, or give a folder"
-            ),
-            file,
-        )
-    for path in (
-        [file] if file else files.write_all(drawings, output or experiment.folder / "plots", format or "pdf")
-    ):
+        advice = f"{file} can hold one figure: choose it with {choice}, or give a folder"
+        drawing.save(files.only_one(drawings, advice), file)
+        written = [file]
+    else:
+        written = files.write_all(drawings, output or experiment.folder / "plots", format or "pdf")
+    for path in written:
         note(f"wrote {path}")
 
 

@@ -7,6 +7,7 @@ from optbench.engine.status import Ending
 from optbench.engine.trace import Low, Sample
 
 F_ROUNDING = 1e-10  # values of f that differ by less than this share may differ by rounding alone
+STALL_SHARE_OF_G0, STALL_SHARE_OF_F = 1e-4, 1e-3  # bounds on |g| for a stall near a stationary point
 _UNBOUNDED = 1e12  # f below this many times -|f0|
 _LAST_PART = 0.9
 
@@ -17,7 +18,7 @@ def is_not_above(f: float, f0: float, protocol: Protocol) -> bool:
 
 
 def is_near_stationary(f: float, grad_norm: float, first_grad_norm: float) -> bool:
-    return grad_norm <= min(1e-4 * max(1, first_grad_norm), 1e-3 * (1 + abs(f)))
+    return grad_norm <= min(STALL_SHARE_OF_G0 * max(1, first_grad_norm), STALL_SHARE_OF_F * (1 + abs(f)))
 
 
 def trend(is_moving: bool, lows: Sequence[Low], trace: Sequence[Sample]) -> Ending | None:

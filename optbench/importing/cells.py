@@ -19,6 +19,7 @@ UNCALCULATED = "#UNCALCULATED"  # a workbook's formula without a stored value
 SPREADSHEET_ERRORS = frozenset(
     {"#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!", "#spill!", UNCALCULATED.casefold()}
 )
+_NO_NUMBER = NOT_MEASURED | SPREADSHEET_ERRORS
 _MARK = re.compile(
     r" ?(?:\[([a-z\d*\u2020\u2021]{1,3}|\\[A-Za-z]{1,24})\]|(?:(?<=\d)|(?<=N/A)) ?([*\u2020\u2021]{1,3}))$"
 )
@@ -36,7 +37,7 @@ def without_mark(text: str) -> tuple[str, str]:
 
 def parts_of(text: str) -> list[str]:
     """Of 61/140/0.03 and of 28 (66)."""
-    if "/" in text and text.casefold() not in NOT_MEASURED | SPREADSHEET_ERRORS:
+    if "/" in text and text.casefold() not in _NO_NUMBER:
         return [part.strip() for part in text.split("/")]
     pair = _PAIR.fullmatch(text) if text.endswith(")") and len(text) < 100 else None
     return [pair[1].strip(), pair[2].strip()] if pair else [text]
@@ -69,8 +70,7 @@ def failure_in(text: str, metric: str) -> Status | None:
 @lru_cache(maxsize=10_000)
 def is_value(text: str) -> bool:
     """Whether a cell may be a measurement."""
-    words = NOT_MEASURED | SPREADSHEET_ERRORS
     return bool(text) and all(
-        is_number(with_unit(part)[0]) or part.casefold() in words or failure_in(part, "")
+        is_number(with_unit(part)[0]) or part.casefold() in _NO_NUMBER or failure_in(part, "")
         for part in unmarked_parts(text)
     )

@@ -1,12 +1,10 @@
 """Why files cannot be read: all the causes at once, and one command that settles them."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from optbench.common.errors import InputError
+from optbench.common.shell import command_line
 from optbench.importing.options import ImportOptions
 
 MOST_FAULTS = 40
@@ -16,17 +14,13 @@ _NO_ANSWER = ImportOptions()
 Reading = TypeVar("Reading")
 
 
-def as_typed(words: Sequence[str]) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
-
-
 class Fault(ValueError):
     """`answer` holds options that settle it, at a guess. `otherwise` names the other choices."""
 
     def __init__(
         self, line: int | None, cause: str, answer: ImportOptions = _NO_ANSWER, otherwise: str = ""
     ) -> None:
-        advice = f"; give {as_typed(answer.arguments)}" if answer.given else ""
+        advice = f"; give {command_line(answer.arguments)}" if answer.given else ""
         super().__init__(cause + advice + (f", {otherwise}" if otherwise else ""))
         self.line, self.answer = line, answer
 
@@ -39,7 +33,7 @@ class Faults:
 
     def add(self, source: str, fault: Fault) -> None:
         place = source if fault.line is None else f"{source}:{fault.line}"
-        question = as_typed(fault.answer.arguments).casefold() or str(fault)
+        question = command_line(fault.answer.arguments).casefold() or str(fault)
         self.found.setdefault(question, (f"{place}: {fault}", fault))
 
     @property
@@ -71,5 +65,5 @@ def read_or_refuse(
         lines.append("There are more faults.")
     if answered != options:
         lines.append("This command takes the first choice each time. Edit it where that is wrong:")
-        lines.append(f"  {as_typed([*command, *answered.arguments])}")
+        lines.append(f"  {command_line([*command, *answered.arguments])}")
     raise InputError("\n".join(lines))

@@ -46,8 +46,9 @@ def read_files(
 
     def read(options: ImportOptions, faults: Faults) -> ImportedRuns:
         reading = _Reading(ImportedRuns(known_labels), faults, report)
+        options = _checked(options)
         for position, path in enumerate(paths):
-            own = _checked(options).for_one_of(len(paths), position, "functions")
+            own = options.for_one_of(len(paths), position, "functions")
             own = own.for_one_of(len(paths), position, "methods", "metrics")
             reading.add_file(path, grids_of, own)
         reading.require_metrics()

@@ -17,7 +17,7 @@ from optbench.searches.approximate_wolfe import ApproximateWolfe
 from optbench.searches.wolfe import StrongWolfe
 from testfuncs.kernels import Vector
 
-_POWELL_SHARE = 0.2
+POWELL_SHARE = 0.2
 
 
 class ConjugateGradient(Method):
@@ -66,7 +66,7 @@ class ConjugateGradient(Method):
 
     def _restarts(self, run: Run, old_g: Vector, since_restart: int) -> bool:
         if self.restart == "powell":
-            return abs(run.dot(run.g, old_g)) >= _POWELL_SHARE * run.g_squared
+            return abs(run.dot(run.g, old_g)) >= POWELL_SHARE * run.g_squared
         return since_restart == (len(run.x) if self.restart == "n" else self.restart)
 
 

@@ -41,7 +41,11 @@ class Nesterov(Stepper):
 
     def _backtrack(self, run: Run, t: float) -> float:
         """Until f falls by t/2 |g|^2, as it does for every t up to 1/L."""
-        f, slope, by_f_alone = run.plain_f, -run.plain_g_squared, judges_by_f_alone(run, self.textbook)
+        f, slope, by_f_alone = (
+            run.plain_f,
+            -run.plain_g_squared,
+            judges_by_f_alone(run.protocol, self.textbook),
+        )
         d = run.combine(0, run.g, -1, run.g)
         while t >= SMALLEST_STEP:
             new_f = run.trial(d, t)
@@ -99,6 +103,6 @@ class HeavyBall(Stepper):
                 yield mean
 
     def _change(self, run: Run, old: Point, new: Point) -> float:
-        if judges_by_f_alone(run, self.textbook) or not is_flat(old.f, new.f):
+        if judges_by_f_alone(run.protocol, self.textbook) or not is_flat(old.f, new.f):
             return new.f - old.f
         return change_of_f(old.f, new.f, run.dot(old.g + new.g, new.x - old.x) / 2)

@@ -1,20 +1,13 @@
 """Tells of the runs that ended in an error, and how to repeat one."""
 
 import logging
-import shlex
-import subprocess
-import sys
-from collections.abc import Sequence
 
+from optbench.common.shell import command_line
 from optbench.results.experiment import RUNS, Experiment
 from optbench.results.record import Record
 
 _MOST_SHOWN = 5
 _log = logging.getLogger(__name__)
-
-
-def command_line(words: Sequence[object]) -> str:
-    return (subprocess.list2cmdline if sys.platform == "win32" else shlex.join)(list(map(str, words)))
 
 
 def _how_to_repeat(record: Record, config: str | None) -> str:

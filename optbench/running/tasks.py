@@ -99,9 +99,10 @@ class RunTask:
     def solver(self) -> Callable[..., Outcome]:
         """Loads and compiles everything, and returns the call that does the run."""
         new_method, objective = _builder(self.method), _objective(self.function)
-        load_ahead(new_method())
+        method = new_method()
+        load_ahead(method)
         kernels, start = _kernels(objective, self.n, self.rounding_seed), self.function.start
-        has_own_thread = isinstance(new_method(), Solver)
+        has_own_thread = isinstance(method, Solver)
 
         def run(observer: Observer | None = None, give_way: GiveWay | None = None) -> Outcome:
             """With a new method each time, as it may keep state."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from optbench.engine.parameters import AddedIn
-from optbench.engine.run import Run
+from optbench.engine.protocol import Protocol
 from optbench.engine.verdict import F_ROUNDING
 
 Textbook = Annotated[
@@ -15,8 +15,8 @@ Textbook = Annotated[
 ]
 
 
-def judges_by_f_alone(run: Run, textbook: Textbook) -> bool:
-    return not run.protocol.judges_by_slope if textbook == "auto" else textbook
+def judges_by_f_alone(protocol: Protocol, textbook: Textbook) -> bool:
+    return not protocol.judges_by_slope if textbook == "auto" else textbook
 
 
 def is_flat(f: float, new_f: float) -> bool:

@@ -48,7 +48,7 @@ class WeakWolfe(WolfeSearch):
     def search(self, run: Run, d: Vector, slope: float, first: float) -> float:
         if not slope < 0:
             return 0.0
-        is_textbook = judges_by_f_alone(run, self.textbook)
+        is_textbook = judges_by_f_alone(run.protocol, self.textbook)
         # Otherwise values are the changes of f, or their estimates. A sufficient decrease of an estimate is
         # Hager and Zhang's approximate Wolfe condition.
         f, t, bracket = run.plain_f if is_textbook else 0.0, first, None

@@ -79,10 +79,7 @@ def _with_unknown_bracketed(text: str) -> str:
 
 
 def _is_known(macro: str) -> bool:
-    return (
-        macro in ("hfill", "centering", "strut")
-        or _converter().latex_context.get_macro_spec(macro) is not None
-    )
+    return macro in ("hfill", "centering") or _converter().latex_context.get_macro_spec(macro) is not None
 
 
 @cache

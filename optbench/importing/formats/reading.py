@@ -48,10 +48,11 @@ def _text_grids(text: str) -> list[Grid]:
     if len(markdown_lines) >= needed:
         return delimited.read_markdown(text)
     sample = "\n".join(text[:100_000].strip("\n").split("\n")[:_SAMPLE_LINES])
-    scores = {mark: _sense(delimited.read(sample, mark, strict=False)) for mark in ",;\t|&"}
+    samples = {mark: delimited.read(sample, mark, strict=False) for mark in ",;\t|&"}
+    scores = {mark: _sense(grid) for mark, grid in samples.items()}
     best = max(scores, key=scores.__getitem__)
     has_tabs = best == "\t" and scores[best] > 0  # then names may hold spaces
-    first_row = delimited.read(sample, best, strict=False).rows[0]
+    first_row = samples[best].rows[0]
     has_header = sum(bool(heading(cell)) for cell in first_row.cells) > 2  # whatever prose its cells hold
     if not (has_tabs or has_header) and sum(map(_sense, aligned.read(sample))) > scores[best]:
         return aligned.read(text)

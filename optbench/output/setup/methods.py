@@ -12,13 +12,14 @@ from optbench.common.names import counted, listed
 from optbench.engine.metrics import FALLBACKS, ITERATIONS, RESTARTS
 from optbench.engine.protocol import Protocol
 from optbench.methods.catalog import BUILT_IN, RESERVED
-from optbench.methods.conjugate import ConjugateGradient
+from optbench.methods.conjugate import POWELL_SHARE, ConjugateGradient
 from optbench.output.setup.markup import cite, filled, in_words, labels, plain, value
-from optbench.output.setup.searches import BY_SLOPES, for_some, judges_by_slopes, search_sentences
+from optbench.output.setup.searches import BY_SLOPES, for_some, search_sentences
 from optbench.output.typesetting import latex_number
 from optbench.results.manifest import Manifest
 from optbench.searches.catalog import LINE_SEARCHES
 from optbench.searches.catalog import RESERVED as RESERVED_SEARCHES
+from optbench.searches.flatness import judges_by_f_alone
 
 CITATIONS = {
     "SM": "stanimirovic2010",
@@ -188,7 +189,7 @@ def _rule(key: str, given: Any, method: _Method, protocol: Protocol) -> str | No
         case ("restart", "never") | ("safeguard", False) | ("fallback", True):
             return ""
         case "restart", "powell":
-            test = r"$|g_k^T g_{k-1}| \ge 0.2 \|g_k\|_2^2$"
+            test = rf"$|g_k^T g_{{k-1}}| \ge {POWELL_SHARE} \|g_k\|_2^2$"
             return f"the direction is restarted along $-g_k$ when {test}{cite('powell1977')}"
         case "restart", "n" | int() if not isinstance(given, bool):
             return f"the direction is restarted along $-g_k$ every ${given}$ steps"
@@ -205,7 +206,7 @@ def _rule(key: str, given: Any, method: _Method, protocol: Protocol) -> str | No
         case "fallback", False:
             return "a run ends unsolved if a direction does not descend"
         case "textbook", _ if method.name:
-            return BY_SLOPES if judges_by_slopes(given, protocol) else ""
+            return "" if judges_by_f_alone(protocol, given) else BY_SLOPES
     return None
 
 

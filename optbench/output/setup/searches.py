@@ -10,6 +10,7 @@ from optbench.engine.verdict import F_ROUNDING
 from optbench.output.setup.markup import cite, filled, labels, plain, value
 from optbench.output.typesetting import latex_number
 from optbench.searches.catalog import LINE_SEARCHES
+from optbench.searches.flatness import judges_by_f_alone
 
 Constants = Mapping[str, Mapping[str, Any]]  # by method
 
@@ -129,14 +130,10 @@ def _constant(symbol: str, groups: list[tuple[Any, list[str]]]) -> str:
     return f"${symbol} = {latex_number(usual)}$" + (f" ({exceptions})" if exceptions else "")
 
 
-def judges_by_slopes(textbook: bool | str, protocol: Protocol) -> bool:
-    return protocol.judges_by_slope if textbook == "auto" else not textbook
-
-
 def _clause(key: str, given: Any, protocol: Protocol) -> str:
     match key:
         case "textbook":
-            return BY_SLOPES if judges_by_slopes(given, protocol) else ""
+            return "" if judges_by_f_alone(protocol, given) else BY_SLOPES
         case "max_trials":
             return filled("if none of $<value>$ trial steps is acceptable, the best is taken", given)
         case "infinite_slope":

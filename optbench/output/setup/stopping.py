@@ -8,12 +8,16 @@ from optbench.analysis.tally import Tally
 from optbench.common.names import counted, listed
 from optbench.engine.rules import Rules
 from optbench.engine.status import STATUS_WORDS, Status
+from optbench.engine.verdict import STALL_SHARE_OF_F, STALL_SHARE_OF_G0
 from optbench.output.setup.markup import filled, plain
 from optbench.output.typesetting import latex_number
 from optbench.results.experiment import Experiment
 
 _NOT_ABOVE = "and $f$ did not end above its starting value"
-_NEAR_STATIONARY = r"$\|g\|_2 \le 10^{-4} \max(1, \|g_0\|_2)$ and $\|g\|_2 \le 10^{-3} (1 + |f|)$"
+_NEAR_STATIONARY = (
+    rf"$\|g\|_2 \le {latex_number(STALL_SHARE_OF_G0)} \max(1, \|g_0\|_2)$ and "
+    rf"$\|g\|_2 \le {latex_number(STALL_SHARE_OF_F)} (1 + |f|)$"
+)
 # What to say if a protocol has each behaviour, and if not. A behaviour without an entry is an error.
 BEHAVIOURS = {
     "tests_late": (

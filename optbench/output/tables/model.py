@@ -8,9 +8,10 @@ from string import ascii_lowercase
 from typing import Literal
 
 from optbench.common.errors import InputError
+from optbench.engine.metrics import CPU
 
 Shown = Literal["always", "page", "csv"]
-BOLD_NOTE = "Bold marks the best value; a time is bold only if no other is within 20% of it."
+BOLD_NOTE = f"Bold marks the best value; a time is bold only if no other is within {CPU.tie_share:.0%} of it."
 
 
 @dataclass(frozen=True)
