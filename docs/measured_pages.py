@@ -1,0 +1,164 @@
+"""The pages and figures that follow from the stored runs."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+import optbench
+from optbench.common import shipped
+from optbench.common.prose import in_words, listed, ratio_text
+from optbench.output.tables.formats import render
+from optbench.output.tables.layouts import Tabulator
+from optbench.output.tables.model import Block, Table
+from optbench.papers.reproduction import reproductions_in
+from optbench.papers.verdict_tables import inferred_text, tally_text
+from optbench.papers.verdicts import VERDICT_NOTE
+from optbench.results.frame import frame_of
+from optbench.results.frame_facts import FrameFacts
+from optbench.results.manifest import Manifest
+from optbench.results.shipped_runs import shipped_runs
+from optbench.study.loading import load_study
+from optbench.study.standard import standard_config
+from optbench.study.table_request import TableRequest
+
+DOCS = Path(__file__).parent
+_LEADING = 8
+_SHIPPED_SET = "andrei"
+
+
+def _without_notes_in(page: str, block: Block) -> Block:
+    if not isinstance(block, Table):
+        return block
+    return replace(block, notes=[note for note in block.notes if note.text not in page])
+
+
+def _ranking(runs: pd.DataFrame) -> str:
+    tabulator = Tabulator(runs)
+    (ranking,) = tabulator.tables(TableRequest(layout="ranking"))
+    robustness = tabulator.tables(TableRequest(layout="robustness"))[0]
+    tables = [ranking, robustness.keeping(range(9))]  # the six best methods
+    return render([*tables, *tabulator.notes(tables, TableRequest())], "markdown")
+
+
+def reproduction_page() -> str:
+    fair, cutest, applications = (
+        optbench.load(shipped.REFERENCE / name)
+        for name in ("fair-comparison", "cutest-baselines", "applications")
+    )
+    cpus = {cpu for folder in shipped.REFERENCE.glob("*/") for cpu in optbench.load(folder)["cpu"].dropna()}
+    page = f"""# What reproduces
+
+These findings come from the runs in `results/reference`, made on two cores of an
+{" or ".join(sorted(filter(None, cpus)))}. `optbench reproduce PAPER` makes them again. Counts are the same on
+other machines; which runs t_e cuts is not. [Methods](methods.md) explains how each paper was read,
+and [Verdicts](verdicts.md) what the words below mean.
+
+{VERDICT_NOTE}
+"""
+    reproductions = reproductions_in(shipped.REFERENCE)
+    first, second = reproductions[:2]
+    stated, inferred = first.checks + second.checks, first.inferred_checks + second.inferred_checks
+    page += f"""
+The first two papers share most of their numbers, so here they are together.
+
+- As stated. {tally_text(stated)}
+- {inferred_text(stated, inferred, first.inferences + second.inferences)}
+"""
+    for reproduction in reproductions:
+        blocks = [_without_notes_in(page, block) for block in reproduction.blocks(with_tables=False)]
+        page += "\n" + render(blocks, "markdown")
+        file = f"{reproduction.paper.name}.md"
+        page += f"\nEvery table: [{file}](../results/reference/{file}).\n"
+    return f"""{page}
+## A fair comparison
+
+`optbench run fair-comparison` asks the papers' question under the [fair protocol](protocols.md), with
+the convergent form of every method, on the 25 functions and ten dimensions.
+
+{_ranking(fair)}
+![Performance profile of the fair comparison](figures/fair-comparison.png)
+
+## On CUTEst
+
+`optbench run cutest-baselines` does the same on the {cutest["function"].nunique()} large [CUTEst problems](cutest.md), at the n nearest to 1000 and 3000.
+
+{_ranking(cutest)}
+## On the applications
+
+`optbench run applications` runs the baselines on {applications["function"].nunique()} [applications](applications.md), with 10,000 evaluations each. It takes
+about a minute on two cores. All methods restore each picture to the same PSNR, within 0.01 dB: the functional is convex, so a
+difference in PSNR between two methods comes from where they were stopped.
+
+{_ranking(applications)}"""
+
+
+@cache
+def _standard_runs(set_name: str) -> pd.DataFrame:
+    study = load_study(standard_config(set_name))
+    runs = [(method.key + function.key, n) for method, function in study.pairs for n in function.dimensions]
+    records = [shipped_runs()[run] | {"cpu_seconds": None} for run in runs]
+    return frame_of(records, Manifest.of(study))
+
+
+def _without_others(runs: pd.DataFrame) -> pd.DataFrame:
+    """Only ten methods have styles that differ, so the places of the others are given up."""
+    replace(FrameFacts.of(runs), methods=()).attach_to(runs)
+    return runs
+
+
+def _leading_methods() -> list[str]:
+    return list(optbench.ranking(_standard_runs(_SHIPPED_SET)).index[:_LEADING])
+
+
+def baselines_page() -> str:
+    ranking = optbench.ranking(_standard_runs(_SHIPPED_SET))
+    lines = ["| Method | Solved | Ratio |", "|---|--:|--:|"]
+    for method, solved, ratio, low in ranking[["solved", "ratio", "low"]].itertuples():
+        shown = ratio_text(ratio) if low > 1 else f"**{ratio_text(ratio)}**"
+        lines.append(f"| {method} | {solved} | {shown} |")
+    close = list(ranking.index[~(ranking["low"] > 1)])
+    table = "\n".join(lines)
+    return f"""# Which methods are worth comparing with
+
+**Compare a new method with {listed(close, "or")}.** None of these is significantly worse than the best.
+`optbench rank my_method.py` places yours among all of the methods below, and runs only yours.
+
+The runs are under the protocol [`fair`](protocols.md), on the {ranking.attrs["problems"]} functions of the set `{_SHIPPED_SET}`, each at the $n$ nearest to 1000. Every method has its default parameters.
+The *ratio* is a method's [mean cost](analysis.md#the-mean) over that of the best. It is bold if the difference is not significant.
+
+{table}
+
+<img src="figures/baselines.png" width="480" alt="The performance profile of the leading methods">
+
+*The {in_words(_LEADING)} leading methods. Higher is better.*
+
+A large ratio mostly measures failures, each of which costs the whole budget. NAG and Polyak are missing because they need constants of the problem,
+and the outside solvers because their counts depend on the machine.
+
+## Reusing these runs
+
+These runs come with optbench. `optbench rank` writes a config with `reuse: true`, and any other config may have that key too. It then takes each run
+whose method, function, size and stopping rules are the same, and makes the rest. No runs on `cutest-large` are shipped, so `rank --set cutest-large` makes all of them on your machine.
+
+- A reused run has no CPU time, no trace and no final point. So it is in no ranking by time, no data profile and no convergence plot, and nothing is reused with `keep_x`.
+- Three cheap ones, chosen at random, are made again each time. If one differs, a message says so, and all runs are made on your machine.
+- A run is not reused if `time_limit` is less than ten times what it took.
+- `--force` makes them all on your machine. Runs that were made there come before the shipped ones.
+"""
+
+
+PAGES = {"baselines.md": baselines_page, "reproduction.md": reproduction_page}
+
+
+def draw_figures() -> None:
+    fair = optbench.load(shipped.REFERENCE / "fair-comparison")
+    optbench.profile(fair, output=DOCS / "figures" / "fair-comparison.png")
+    few = ["SM", "CG-PRP+", "BB", "L-BFGS", "TADSS-safe", "GD"]
+    optbench.profile(fair, compare=few, output=DOCS / "figures" / "overview.png")
+    standard = _standard_runs(_SHIPPED_SET)
+    optbench.profile(
+        standard[standard["method"].isin(_leading_methods())].pipe(_without_others),
+        output=DOCS / "figures" / "baselines.png",
+    )
