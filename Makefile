@@ -1,7 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-REFERENCE := results/reference
 TEX := texlive-latex-recommended texlive-lang-cyrillic
 
 .PHONY: table1 test quick lint browser latex octave ghostscript benchmarks docs reference shipped-runs
@@ -61,11 +60,7 @@ docs: $(VENV)/installed-dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . site
 
 reference: $(VENV)/installed-dev
-	rm -rf $(REFERENCE)
-	$(BIN)/optbench reproduce all --rounding 12 -o $(REFERENCE) > /dev/null
-	$(BIN)/optbench reproduce all -o $(REFERENCE) > /dev/null  # for the tables of the plain configs
-	for name in tadss-as-inferred fair-comparison cutest-baselines applications; do $(BIN)/optbench run $$name -o $(REFERENCE)/$$name > /dev/null || exit; done
-	rm -rf $(REFERENCE)/*/points $(REFERENCE)/*/traces.jsonl $(REFERENCE)/*/.lock
+	$(BIN)/python -m benchmarks.reference
 	$(MAKE) docs
 
 shipped-runs: $(VENV)/installed-dev

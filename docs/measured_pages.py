@@ -7,14 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 import optbench
+from docs import paper_pages
 from optbench.common import shipped
 from optbench.common.prose import in_words, listed, ratio_text
 from optbench.output.tables.formats import render
 from optbench.output.tables.layouts import Tabulator
-from optbench.output.tables.model import Block, Table
-from optbench.papers.reproduction import reproductions_in
-from optbench.papers.verdict_tables import inferred_text, tally_text
-from optbench.papers.verdicts import VERDICT_NOTE
 from optbench.results.frame import frame_of
 from optbench.results.frame_facts import FrameFacts
 from optbench.results.manifest import Manifest
@@ -28,12 +25,6 @@ _LEADING = 8
 _SHIPPED_SET = "andrei"
 
 
-def _without_notes_in(page: str, block: Block) -> Block:
-    if not isinstance(block, Table):
-        return block
-    return replace(block, notes=[note for note in block.notes if note.text not in page])
-
-
 def _ranking(runs: pd.DataFrame) -> str:
     tabulator = Tabulator(runs)
     (ranking,) = tabulator.tables(TableRequest(layout="ranking"))
@@ -42,53 +33,32 @@ def _ranking(runs: pd.DataFrame) -> str:
     return render([*tables, *tabulator.notes(tables, TableRequest())], "markdown")
 
 
-def reproduction_page() -> str:
+def comparison_page() -> str:
     fair, cutest, applications = (
         optbench.load(shipped.REFERENCE / name)
         for name in ("fair-comparison", "cutest-baselines", "applications")
     )
-    cpus = {cpu for folder in shipped.REFERENCE.glob("*/") for cpu in optbench.load(folder)["cpu"].dropna()}
-    page = f"""# What reproduces
+    return f"""# How the methods compare
 
-These findings come from the runs in `results/reference`, made on two cores of an
-{" or ".join(sorted(filter(None, cpus)))}. `optbench reproduce PAPER` makes them again. Counts are the same on
-other machines; which runs t_e cuts is not. [Methods](methods.md) explains how each paper was read,
-and [Verdicts](verdicts.md) what the words below mean.
+The papers compare their methods with each other. This page sets them beside the field's standard methods, under the protocol [`fair`](protocols.md).
+The figures come from the [reference runs](reproduction.md#the-reference-runs). [Analysis](analysis.md) explains the tables.
 
-{VERDICT_NOTE}
-"""
-    reproductions = reproductions_in(shipped.REFERENCE)
-    first, second = reproductions[:2]
-    stated, inferred = first.checks + second.checks, first.inferred_checks + second.inferred_checks
-    page += f"""
-The first two papers share most of their numbers, so here they are together.
+## On the papers' functions
 
-- As stated. {tally_text(stated)}
-- {inferred_text(stated, inferred, first.inferences + second.inferences)}
-"""
-    for reproduction in reproductions:
-        blocks = [_without_notes_in(page, block) for block in reproduction.blocks(with_tables=False)]
-        page += "\n" + render(blocks, "markdown")
-        file = f"{reproduction.paper.name}.md"
-        page += f"\nEvery table: [{file}](../results/reference/{file}).\n"
-    return f"""{page}
-## A fair comparison
-
-`optbench run fair-comparison` asks the papers' question under the [fair protocol](protocols.md), with
-the convergent form of every method, on the 25 functions and ten dimensions.
+`optbench run fair-comparison` runs the convergent form of every method on the papers' 25 functions, at their ten sizes.
 
 {_ranking(fair)}
 ![Performance profile of the fair comparison](figures/fair-comparison.png)
 
 ## On CUTEst
 
-`optbench run cutest-baselines` does the same on the {cutest["function"].nunique()} large [CUTEst problems](cutest.md), at the n nearest to 1000 and 3000.
+`optbench run cutest-baselines` does the same on the {cutest["function"].nunique()} large [CUTEst problems](cutest.md), at the $n$ nearest to 1000 and 3000.
 
 {_ranking(cutest)}
 ## On the applications
 
-`optbench run applications` runs the baselines on {applications["function"].nunique()} [applications](applications.md), with 10,000 evaluations each. It takes
-about a minute on two cores. All methods restore each picture to the same PSNR, within 0.01 dB: the functional is convex, so a
+`optbench run applications` runs the standard methods on {applications["function"].nunique()} [applications](applications.md), with 10,000 evaluations each.
+All methods restore each picture to the same PSNR, within 0.01 dB. The functional is convex, so a
 difference in PSNR between two methods comes from where they were stopped.
 
 {_ranking(applications)}"""
@@ -149,7 +119,7 @@ whose method, function, size and stopping rules are the same, and makes the rest
 """
 
 
-PAGES = {"baselines.md": baselines_page, "reproduction.md": reproduction_page}
+PAGES = {"baselines.md": baselines_page, "comparison.md": comparison_page, **paper_pages.PAGES}
 
 
 def draw_figures() -> None:

@@ -110,7 +110,7 @@ def reproduce(paper: str, output: Path | None, check: bool, format: str | None, 
     """
     from optbench.cli.progress import shown_progress
     from optbench.output.tables.formats import render
-    from optbench.papers.brief import brief
+    from optbench.papers.account import brief, whole
     from optbench.papers.catalog import PAPERS, papers_named
     from optbench.papers.reproduce import check_again, reproduce_paper
     from optbench.results.experiment import RESULTS_ROOT
@@ -128,7 +128,7 @@ def reproduce(paper: str, output: Path | None, check: bool, format: str | None, 
         with shown_progress() as progress:
             reproduction = reproduce_paper(chosen, root, progress=progress, **settings, **run_options)
         blocks = (
-            reproduction.blocks() if format == "markdown" else brief(reproduction, root / f"{chosen.name}.md")
+            whole(reproduction) if format == "markdown" else brief(reproduction, root / f"{chosen.name}.md")
         )
         note(f"wrote {root / chosen.name}.md")
         show(render(blocks, format or "text", terminal_width(), has_colour()) + "\n")

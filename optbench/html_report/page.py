@@ -8,15 +8,16 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from optbench.analysis.notes import Level, Note
+from optbench.analysis.notes import Level
 from optbench.common.garbage import collection_paused
 from optbench.common.textfile import write_whole
 from optbench.html_report.section import Section, references_in
 from optbench.output.html_text import as_html
-from optbench.output.tables.model import Block, Table, notes_among, tables_among
-from optbench.papers.brief import brief
+from optbench.output.tables.model import Block, notes_among, tables_among
+from optbench.papers import summary
+from optbench.papers.account import LIMITS_TITLE
+from optbench.papers.picture import picture
 from optbench.papers.reproduction import Reproduction
-from optbench.papers.verdicts import VERDICT_NOTE
 from optbench.results.experiment import Experiment
 from optbench.version import __version__
 
@@ -51,13 +52,6 @@ def papers_page(reproductions: Sequence[Reproduction]) -> str:
     return _page(title, reproductions, list(map(Section, experiments)))
 
 
-def _in_brief(reproduction: Reproduction) -> tuple[list[Note], list[Table]]:
-    """Gives the answer and the tables that a terminal shows, with the tallies first."""
-    blocks = brief(reproduction, Path())
-    tables = sorted(tables_among(blocks), key=lambda table: table.name == "verdicts")
-    return notes_among(blocks, Level.ANSWER), tables
-
-
 def _environment() -> Environment:
     environment = Environment(
         loader=_LOADER, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -74,9 +68,10 @@ def _page(title: str, reproductions: Sequence[Reproduction], sections: Sequence[
         title=title,
         source=lambda name: _LOADER.get_source(environment, name)[0],
         reproductions=reproductions,
-        briefs=list(map(_in_brief, reproductions)),
+        summary=summary,
+        picture=picture,
+        limits_title=LIMITS_TITLE,
         sections=sections,
-        verdict_note=VERDICT_NOTE,
         references=references_in(sections),
         version=__version__,
     )

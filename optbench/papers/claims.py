@@ -19,22 +19,16 @@ from optbench.output.tables.summaries import PAPERS_WAY, SOLVED_ONLY
 TOLERANCE = 0.10
 FURTHEST_FACTOR = 2
 HOLDS = "holds"
-SAME_DIRECTION = "direction holds"
+SAME_WINNER = "same winner, other margin"
 FAILS = "does not hold"
-NO_DATA = "no data"
+NO_DATA = "nothing to compare"
 NOT_JUDGED = "not judged"
-IN_PLAIN_WORDS = {
-    HOLDS: "holds",
-    f"{HOLDS} on unsolved runs": "holds, but counts failures",
-    SAME_DIRECTION: "same winner, other margin",
-    f"{SAME_DIRECTION} on unsolved runs": "same winner, but counts failures",
-    FAILS: "does not hold",
-    NO_DATA: "nothing to compare",
-}
+HOLLOW = ", counting failed runs"
+JUDGEMENTS = (HOLDS, HOLDS + HOLLOW, SAME_WINNER, SAME_WINNER + HOLLOW, FAILS, NO_DATA)
 CLAIM_NOTE = (
-    f"Holds: within {TOLERANCE:.0%} of the stated figure. Direction holds: the same method is ahead, by a "
-    f"margin within a factor of {FURTHEST_FACTOR} of the stated one. On unsolved runs: some of the runs "
-    f"that are counted did not reach a minimum. No data: no row was left to compare. Claims about CPU time "
+    f"A claim holds if our figure is within {TOLERANCE:.0%} of the "
+    "stated one. Another margin is one within a "
+    f"factor of {FURTHEST_FACTOR} of the stated one. Claims about CPU time "
     f"or t_e depend on the hardware and are not judged. "
     f"Our {scores.CPU_TIE_NOTE} In the papers, times tie if their whole seconds are equal."
 )
@@ -48,8 +42,8 @@ class Measure:
 
     @property
     def judgement(self) -> str:
-        is_hollow = self.verdict in (HOLDS, SAME_DIRECTION) and self.counted and not self.counted.is_solved
-        return f"{self.verdict} on unsolved runs" if is_hollow else self.verdict
+        is_hollow = self.verdict in (HOLDS, SAME_WINNER) and self.counted and not self.counted.is_solved
+        return self.verdict + HOLLOW if is_hollow else self.verdict
 
     def __str__(self) -> str:
         text = f"{self.judgement}: {self.text}"
@@ -84,7 +78,7 @@ def verdict(ours: float, stated: float | None, is_ahead: bool, even: float = 0) 
         return FAILS
     if stated is not None and not 1 / FURTHEST_FACTOR <= (ours - even) / (stated - even) <= FURTHEST_FACTOR:
         return FAILS
-    return HOLDS if stated is None or abs(ours - stated) <= TOLERANCE * stated else SAME_DIRECTION
+    return HOLDS if stated is None or abs(ours - stated) <= TOLERANCE * stated else SAME_WINNER
 
 
 def runs_of(rows: Iterable[Row], *methods: str) -> Tally:

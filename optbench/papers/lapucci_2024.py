@@ -32,6 +32,9 @@ PAPER = Paper(
     (
         "The figures are those of CG_DESCENT in the logs that the authors published with their code. They "
         "ran it on CUTEst's Fortran problems, so they are independent of optbench's formulas and its counts.",
+        "Each run, and each of its variations of rounding, has a budget of 200,000 evaluations.",
+        "FLETCBV2 and MOREBV start at a solution. The logs count the value of f there; optbench does not, "
+        "since nothing reads it.",
         "NCB20 reaches the paper's minimum in twice its iterations. That is sensitivity to rounding: twelve "
         "variations of the arithmetic take 1468 to 8713, and a second build in the authors' logs takes 5397.",
         "BROYDN7D, FLETBV3M, NONCVXU2 and SSCOSINE have many local minima: in those logs, too, runs end at "

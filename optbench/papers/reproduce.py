@@ -14,6 +14,7 @@ from optbench.engine.metrics import EVALUATIONS
 from optbench.output.figures.profile_plot import save_profile
 from optbench.output.tables.files import write_tables
 from optbench.output.tables.formats import render
+from optbench.papers.account import whole
 from optbench.papers.paper import Paper
 from optbench.papers.reproduction import Reproduction
 from optbench.results.diff import Difference, compare_runs
@@ -59,7 +60,7 @@ def reproduce_paper(
         write_tables(experiments[-1])
     reproduction = Reproduction(paper, experiments)
     with unless_held():
-        write_whole(root / f"{paper.name}.md", render(reproduction.blocks(), "markdown"))
+        write_whole(root / f"{paper.name}.md", render(whole(reproduction), "markdown"))
     for figure, (name, methods) in reproduction.findings.profiles.items():
         profile = performance_profile(Comparison(reproduction.runs[name], methods), EVALUATIONS)
         with unless_held():

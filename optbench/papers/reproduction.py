@@ -1,6 +1,5 @@
 """One paper's reproduction, from stored runs."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,27 +7,25 @@ from pathlib import Path
 import pandas as pd
 
 from optbench.analysis.comparison import Comparison
-from optbench.analysis.conditions import warnings
-from optbench.analysis.tally import Tally
 from optbench.common import shipped
 from optbench.common.errors import InputError
-from optbench.output.tables.model import Block, Bullets, Heading, Table
+from optbench.output.tables.model import Table
 from optbench.papers import claims
 from optbench.papers.catalog import papers_named
+from optbench.papers.contradictions import Contradiction, contradictions, contradictions_table
 from optbench.papers.paper import Findings, Paper, Runs
 from optbench.papers.published import Number
 from optbench.papers.verdict_tables import (
     inferences_table,
     inferred_tables,
-    inferred_text,
     readings_table,
-    tally_text,
     verdict_tables,
 )
-from optbench.papers.verdicts import VERDICT_NOTE, Check, Judge
+from optbench.papers.verdicts import Check, Judge
 from optbench.results.experiment import Experiment
 from optbench.results.frame import as_frame
 from optbench.results.manifest import MANIFEST, Manifest
+from optbench.results.record import Record
 from optbench.results.reruns import with_reruns_of
 from optbench.study.readings import INFERRED
 from optbench.study.study import Inference, Study
@@ -49,7 +46,11 @@ class Reproduction:
 
     def _judge(self, study: Study, numbers: list[Number]) -> Judge:
         experiment = next(found for found in self.experiments if found.manifest.name == study.name)
-        return Judge(study, Comparison(self._with_reruns(experiment)), numbers)
+        records = self._with_reruns(experiment)
+        frame = as_frame(experiment).assign(
+            reruns=pd.Series([r.get("reruns") for r in records], dtype=object)
+        )
+        return Judge(study, Comparison(frame), records, numbers)
 
     @cached_property
     def _judged(self) -> list[tuple[Judge, list[Check]]]:
@@ -83,17 +84,26 @@ class Reproduction:
     def inferred_checks(self) -> list[Check]:
         return [check for _, _, checks in self._inferred for check in checks]
 
-    def _with_reruns(self, experiment: Experiment) -> pd.DataFrame:
+    def _with_reruns(self, experiment: Experiment) -> list[Record]:
         folder = shipped.REFERENCE / experiment.manifest.name
         has_reference = not self.paper.own_config and folder.is_dir()  # a paper being added has none yet
         reference = Experiment.open(folder).records if has_reference else []
         shipped_runs = {(record["key"], record["n"]): record for record in reference}
-        records = (with_reruns_of(r, shipped_runs.get((r.get("key"), r["n"]))) for r in experiment.records)
-        return as_frame(experiment).assign(reruns=pd.Series([r.get("reruns") for r in records], dtype=object))
+        return [with_reruns_of(r, shipped_runs.get((r.get("key"), r["n"]))) for r in experiment.records]
 
     @property
     def checks(self) -> list[Check]:
         return [check for _, checks in self._judged for check in checks]
+
+    @property
+    def main_checks(self) -> list[Check]:
+        """Those of the first experiment that has published numbers."""
+        return self._judged[0][1] if self._judged else []
+
+    @cached_property
+    def contradictions(self) -> list[Contradiction]:
+        """One that stands in two tables is given once."""
+        return list(dict.fromkeys(found for judge, _ in self._judged for found in contradictions(judge)))
 
     @property
     def tables(self) -> list[Table]:
@@ -103,64 +113,10 @@ class Reproduction:
 
     @property
     def conclusions(self) -> list[Table]:
-        stated = [claims.claims_table(self.findings.claims)] if self.findings.claims else []
-        return stated + readings_table(self._judged) + inferences_table(self.inferences)
-
-    @property
-    def summary(self) -> list[str]:
-        lines = [tally_text(self.checks)]
-        if self.inferences:
-            lines = [
-                f"As stated. {lines[0]}",
-                inferred_text(self.checks, self.inferred_checks, self.inferences),
-            ]
-        if self.findings.claims:
-            lines.append(self._claims_line())
-        return [*lines, *(self.outcome_of(experiment) for experiment in self.experiments)]
-
-    def outcome_of(self, experiment: Experiment) -> str:
-        """Says how many of an experiment's runs were solved."""
-        manifest = experiment.manifest
-        comparison = Comparison(self.runs[manifest.name])
-        endings = "; ".join(_ending(method, tally) for method, tally in comparison.overall.items())
-        line = f"{manifest.name}, t_e = {manifest.time_limit:g} s: {endings}."
-        return " ".join([line, *map(str, warnings(comparison))])
-
-    @property
-    def main_checks(self) -> list[Check]:
-        """Those of the first experiment that has published numbers."""
-        return self._judged[0][1] if self._judged else []
-
-    def blocks(self, with_tables: bool = True) -> list[Block]:
-        blocks: list[Block] = [Heading(self.paper.name)]
-        if self.paper.citation:
-            blocks.append(f"{self.paper.citation}.")
-        blocks.append(Bullets(self.summary))
-        if with_tables:
-            blocks += [*self.tables, VERDICT_NOTE] if self.checks else self.tables
-        blocks += self.conclusions
-        if self.paper.limits:
-            blocks += ["What cannot be reproduced, and how the paper was read:", Bullets(self.paper.limits)]
-        return blocks
-
-    def _claims_line(self) -> str:
-        judged = claims.judged(self.findings.claims)
-
-        def score(measures: list[claims.Measure]) -> str:
-            counts = Counter(measure.judgement for measure in measures)
-            return "; ".join(f"{kind} for {count}" for kind, count in sorted(counts.items()))
-
-        return (
-            f"{len(judged)} claims judged. As the paper counts: "
-            f"{score([c.as_papers_count for c in judged])}. "
-            f"Among solved runs only: {score([c.solved_only for c in judged])}."
-        )
-
-
-def _ending(method: str, tally: Tally) -> str:
-    solved = f"{method} solved {tally.solved} of {len(tally.runs)}"
-    diverged = tally.unsolved["diverged"]
-    return f"{solved} ({diverged} diverged)" if diverged else solved
+        tables = [claims.claims_table(self.findings.claims)] if self.findings.claims else []
+        if self.contradictions:
+            tables.append(contradictions_table(self.contradictions))
+        return tables + readings_table(self._judged) + inferences_table(self.inferences)
 
 
 def reproductions_in(root: Path, name: str | None = None) -> list[Reproduction]:

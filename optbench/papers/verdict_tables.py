@@ -1,27 +1,17 @@
-"""The verdicts as tables and as a sentence."""
+"""The verdicts in full: our counts beside the published ones, the readings and the inferences."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from optbench.analysis.conditions import fitted_text
-from optbench.common.prose import listed
 from optbench.engine.metrics import Metric
 from optbench.output.tables.cells import total_cell
 from optbench.output.tables.model import Cell, Column, Table, count_cell, legends, text_table
-from optbench.papers.verdicts import INFERRED_NOTE, Check, Judge, Verdict
+from optbench.papers.verdicts import INFERRED_NOTE, VERDICT_NOTE, Check, Judge, Verdict
 from optbench.study.study import Inference, Study
 
 _Rows = dict[tuple[str, int | None], dict[Metric, Check]]  # by function and n, then by metric
-
-
-def inferred_text(stated: Iterable[Check], inferred: Sequence[Check], inferences: Iterable[Inference]) -> str:
-    tried = sum({inference.name: inference.tried for inference in inferences}.values())
-    text = f"As inferred, which is {fitted_text(tried)}. {tally_text(inferred, 'exact as stated too')}"
-    impossible = {check.number for check in stated if check.verdict == Verdict.IMPOSSIBLE}
-    if explained := impossible - {check.number for check in inferred if check.verdict == Verdict.IMPOSSIBLE}:
-        text += f" {len(explained)} more remain impossible as stated, though a variant accounts for them."
-    return text
 
 
 def inferences_table(inferences: Iterable[Inference]) -> list[Table]:
@@ -62,30 +52,6 @@ def inferred_tables(study: Study, stated: Sequence[Check], inferred: Sequence[Ch
     ]
 
 
-def distinct(checks: Iterable[Check]) -> list[Check]:
-    """Gives the counts that have a verdict. One that is printed twice is counted once."""
-    return list({check.number: check for check in checks if check.verdict}.values())
-
-
-def unsolved_among_exact(checks: Iterable[Check]) -> int:
-    """Counts the exact numbers behind which no run reached a minimum."""
-    are_exact = [check for check in checks if check.verdict in (Verdict.EXACT, Verdict.INFERRED)]
-    return sum(check.runs.solved == 0 for check in are_exact if check.runs)
-
-
-def tally_text(checks: Iterable[Check], exact: str = Verdict.EXACT) -> str:
-    judged = distinct(checks)
-    if not judged:
-        return "No published count is available to compare."
-    counts = Counter(check.verdict for check in judged)
-    words = {Verdict.EXACT: exact, Verdict.CONSISTENT: "consistent with a variant on weak evidence"}
-    words[Verdict.OTHER_READING] = "exact under another reading"
-    parts = [f"{counts[verdict]} {words.get(verdict, verdict)}" for verdict in Verdict if counts[verdict]]
-    unsolved = unsolved_among_exact(judged)
-    text = f"Of {len(judged)} distinct published counts: {listed(parts)}."
-    return f"{text} Behind {unsolved} of the exact ones, no run reached a minimum." if unsolved else text
-
-
 def verdict_tables(title: str, checks: Sequence[Check]) -> list[Table]:
     """Gives each method a table, with the paper's number beside ours for each function and metric."""
     by_method: dict[str, _Rows] = {}
@@ -107,6 +73,9 @@ def _verdict_table(title: str, rows: _Rows) -> Table:
         columns += [Column("paper", metric.short_title), Column("ours", metric.short_title)]
         if not metric.depends_on_machine:
             columns.append(Column("verdict", metric.short_title, numeric=False))
+    has_distance = any(check.distance for row in rows.values() for check in row.values())
+    if has_distance:
+        columns.append(Column("distance"))
     body = []
     for (function, n), by_metric in rows.items():
         cells = [Cell(function), Cell(str(n or "sum"), n)][:key_columns]
@@ -117,8 +86,11 @@ def _verdict_table(title: str, rows: _Rows) -> Table:
             cells.append(total_cell(runs, metric) if runs else Cell("n/a"))
             if not metric.depends_on_machine:
                 cells.append(_verdict_cell(check))
+        if has_distance:
+            distance = max(check.distance for check in by_metric.values())
+            cells.append(Cell(f"over {distance:,}", distance) if distance else Cell("-"))
         body.append([*cells, Cell(f"{runs.solved}/{len(runs.runs)}", runs.solved) if runs else Cell("n/a")])
-    return Table("verdicts", title, [*columns, Column("solved")], body, key_columns=key_columns)
+    return Table("verdicts", title, [*columns, Column("solved")], body, legends(VERDICT_NOTE), key_columns)
 
 
 def _verdict_cell(check: Check | None) -> Cell:

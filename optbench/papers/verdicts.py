@@ -10,9 +10,13 @@ from enum import StrEnum
 
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.tally import Tally
-from optbench.engine.metrics import EVALUATIONS, ITERATIONS
+from optbench.engine.metrics import EVALUATIONS, ITERATIONS, Metric
 from optbench.engine.status import FIRST_ITERATION
+from optbench.papers.distance import Distance
 from optbench.papers.published import Number
+from optbench.results.record import Record
+from optbench.searches.armijo import Armijo
+from optbench.searches.exact import Exact
 from optbench.study.study import Study
 
 
@@ -28,11 +32,15 @@ class Verdict(StrEnum):
 
 
 VERDICT_NOTE = (
-    "Within rounding: inside our range, in brackets, under seeded variations of the arithmetic. Other "
-    "reading: exact when the whole column is run under the reading named. Unexplained: none of these; the "
-    "factor is the paper's number divided by ours. Not comparable: a side has no number. CPU times come "
-    "from other hardware and are not judged."
+    'Brackets hold our range under variations of rounding. After "unexplained" stands the paper\'s number '
+    "divided by ours. Distance: after the printed iterations, every "
+    "variation of our runs was still that many "
+    "times above the tolerance. CPU times come from other hardware and are not judged."
 )
+_TOO_FAR = (
+    "After that many iterations, we measured over 100 times the tolerance under every variation and reading"
+)
+_TOO_FAR_TO_PAY_FOR = "Each iteration costs an evaluation. " + _TOO_FAR
 INFERRED_NOTE = (
     "As stated is what the paper's text gives. As inferred is the best-supported account of what was run: we "
     "infer it, we do not know it. Exact as inferred: exact with variants on strong or fair evidence. "
@@ -48,34 +56,59 @@ class Check:
     runs: Tally | None
     verdict: Verdict | None  # None for a CPU time
     reason: str = ""
+    distance: int = 0  # for iterations, as `Distance.after` gives it
 
 
 @dataclass
 class Judge:
     study: Study
     comparison: Comparison  # with the reruns
+    records: Sequence[Record]  # of the same runs
     numbers: Sequence[Number]
 
     def __post_init__(self) -> None:
-        self._evaluations = {
-            (n.function, n.n, n.method): n.value for n in self.numbers if n.metric == EVALUATIONS
-        }
+        self._printed = {(n.function, n.n, n.method, n.metric): n.value for n in self.numbers}
         self._undefined = {(function, n): why for function, n, why in self.comparison.facts.undefined}
-        # Its stated constants fix the trials of a backtracking search; those of other searches are our own.
-        stated = () if self.study.inferences else self.study.methods
-        self._backtracking = {m.label for m in stated if m.parameters.get("line_search") == "armijo"}
+        self._records: dict[tuple[str, str], list[Record]] = {}
+        self._searches: dict[str, set[str]] = {}
+        for record in self.records:
+            self._records.setdefault((record["method"], record["function"]), []).append(record)
+            if "searches" in record:
+                self._searches.setdefault(record["method"], set()).update(
+                    s["name"] for s in record["searches"]
+                )
+        for method in self.study.methods:  # older records do not say which searches were called
+            search = method.parameters.get("line_search")
+            self._searches.setdefault(method.label, {search} if isinstance(search, str) else set())
+
+    def printed(self, number: Number, metric: Metric) -> float | None:
+        """Gives the paper's figure for the same runs in another metric."""
+        return self._printed.get((number.function, number.n, number.method, metric))
+
+    def runs_of(self, number: Number) -> Tally | None:
+        if number.n:
+            row = self.comparison.by_problem.get((number.function, number.n))
+        else:
+            row = self.comparison.by_function.get(number.function)
+        return row[number.method] if row else None
+
+    def records_of(self, number: Number) -> list[Record]:
+        records = self._records.get((number.method, number.function), [])
+        return [record for record in records if number.n in (None, record["n"])]
+
+    def evaluates_in_each_iteration(self, method: str) -> bool:
+        counted = [r for r in self.records if r["method"] == method and r["iterations"]]
+        return bool(counted) and all(record["evaluations"] >= record["iterations"] for record in counted)
 
     def check(self, number: Number) -> Check:
-        function = number.function
-        n = number.n
-        comparison = self.comparison
-        row = comparison.by_problem.get((function, n)) if n else comparison.by_function.get(function)
-        runs = row[number.method] if row else None
+        runs = self.runs_of(number)
         if number.metric.depends_on_machine:
             return Check(number, runs, None)
         if runs:
-            return Check(number, runs, *self._verdict(number, runs))
-        if why := self._undefined.get((function, n or 0)):
+            verdict, reason = self._verdict(number, runs)
+            distance = self._distance(number) if number.metric == ITERATIONS and number.value else None
+            return Check(number, runs, verdict, reason, distance.after(number.value or 0) if distance else 0)
+        if why := self._undefined.get((number.function, number.n or 0)):
             return Check(number, None, Verdict.IMPOSSIBLE, why)
         return Check(number, None, Verdict.NOT_COMPARABLE, "not in the config")
 
@@ -116,7 +149,7 @@ class Judge:
             return Verdict.ROUNDING, ""
         if names := [name for name, total in self.under_readings(number, runs).items() if total == printed]:
             return Verdict.OTHER_READING, names[0]
-        if reason := self._why_impossible(number, runs):
+        if reason := self._too_few_for_one_iteration(number, runs) or self._too_far_from_the_tests(number):
             return Verdict.IMPOSSIBLE, reason
         if ours is not None:
             return Verdict.UNEXPLAINED, _factor(printed, ours) + ("" if ends else ", rounding not measured")
@@ -124,22 +157,42 @@ class Judge:
             return Verdict.UNEXPLAINED, f"under {_factor(printed, used)}"
         return Verdict.NOT_COMPARABLE, "cut by our t_e" if runs.is_cut else runs.outcome
 
-    def _why_impossible(self, number: Number, runs: Tally) -> str:
-        printed = self._evaluations.get((number.function, number.n, number.method))
-        if printed is None or number.method not in self._backtracking:
+    def _searches_only_by(self, method: str, *searches: str) -> bool:
+        """Nothing is impossible "as stated" in a study that is inferred."""
+        used = self._searches[method]
+        return bool(used) and used <= set(searches) and not self.study.inferences
+
+    def _too_few_for_one_iteration(self, number: Number, runs: Tally) -> str:
+        printed = self.printed(number, EVALUATIONS)
+        # Its stated constants fix the trials of a backtracking search; those of other searches are our own.
+        if printed is None or not self._searches_only_by(number.method, Armijo.name):
             return ""
-        # Of a skipped run only the least is known: with a late test the start, a trial and the new point.
+        # If it was not measured, the least is known: with a late test the start, a trial and the new point.
         least = 3 if self.study.rules.protocol.tests_late else 1
         firsts = (Tally([run]).rerun(FIRST_ITERATION) for run in runs.runs)
         needed = sum((first and first.total(EVALUATIONS)) or least for first in firsts)
         # The iterations share the fault only if they leave room for nothing but first iterations.
-        is_concerned = number.metric == EVALUATIONS or (number.metric, number.value) == (
-            ITERATIONS,
-            len(runs.runs),
-        )
-        if is_concerned and printed < needed:
+        has_only_firsts = number.metric == ITERATIONS and number.value == len(runs.runs)
+        if (number.metric == EVALUATIONS or has_only_firsts) and printed < needed:
             return f"{printed:g} evaluations are printed, but the first iterations take at least {needed}"
         return ""
+
+    def _distance(self, number: Number) -> Distance | None:
+        names = (reading.rerun_name(number.method, number.function) for reading in self.study.readings)
+        if self.study.rules.budget:  # then there is no test to be far from
+            return None
+        return Distance.of(self.records_of(number), [name for name in names if name])
+
+    def _too_far_from_the_tests(self, number: Number) -> str:
+        if not self._searches_only_by(number.method, Armijo.name, Exact.name):
+            return ""
+        distance = self._distance(number)
+        # Such a search evaluates f in each iteration, so a count of evaluations is a limit to the iterations.
+        if not distance or number.metric not in (ITERATIONS, EVALUATIONS) or number.value is None:
+            return ""
+        if not distance.rules_out(number.value):
+            return ""
+        return _TOO_FAR if number.metric == ITERATIONS else _TOO_FAR_TO_PAY_FOR
 
 
 def _factor(printed: float, ours: float) -> str:

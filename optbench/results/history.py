@@ -14,15 +14,18 @@ class History:
         self._finished: dict[RunId, Record] = {}
         self._longest_cut: dict[RunId, Record] = {}
         self._failed: dict[RunId, Record] = {}
+        self._skipped: dict[RunId, Record] = {}  # they may have reruns
         for record in records:
             self.add(record)
 
     def add(self, record: Record) -> None:
         """Where two records of a run contradict each other, the later one holds."""
-        if "key" not in record or record["status"] == "skipped":
+        if "key" not in record:
             return
         run = (record["key"], record["n"])
-        if record["status"] == "error":
+        if record["status"] == "skipped":
+            self._skipped[run] = record
+        elif record["status"] == "error":
             self._failed[run] = record
             self._finished.pop(run, None)
         elif record["status"] == "time_limit":
@@ -54,7 +57,7 @@ class History:
         time_limit = rules.time_limit
         was_cut = False
         for n in dimensions:
-            record = None if was_cut else self.result((key, n), time_limit)
+            record = self._skipped.get((key, n)) if was_cut else self.result((key, n), time_limit)
             if record is None:
                 status = Status.SKIPPED if was_cut else Status.PENDING
                 record = new_record(method, function, n, status, key=key)

@@ -65,6 +65,11 @@ def _is_rerun(rerun: Any) -> bool:
     )
 
 
+def _is_approach(approach: Any) -> bool:
+    status, iterations, arrivals = approach
+    return status in _STORED_STATUSES and all(type(count) is int for count in (iterations, *arrivals))
+
+
 def _is_search(search: Any) -> bool:
     return (
         type(search["name"]) is str
@@ -77,6 +82,8 @@ def _has_valid_details(line: Record) -> bool:
     return (
         _is_count(line.get("cost"))
         and ("reruns" not in line or all(map(_is_rerun, line["reruns"].values())))
+        and ("approaches" not in line or all(map(_is_approach, line["approaches"].values())))
+        and all(map(_is_real, line.get("path", ())))
         and type(line.get("key", "")) is type(line.get("group", "")) is type(line.get("octave", "")) is str
         and all(name in NAMES for name in line.get("given", ()))
         and all(map(_is_search, line.get("searches", ())))
@@ -106,5 +113,5 @@ def is_record(line: Any) -> bool:
             and 0 <= (line["cpu_seconds"] or 0) < math.inf
             and (_PLAIN_KEYS.issuperset(line) or _has_valid_details(line))
         )
-    except (LookupError, TypeError, AttributeError):
+    except (LookupError, TypeError, AttributeError, ValueError):
         return False

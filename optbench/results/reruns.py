@@ -3,18 +3,39 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from optbench.engine.status import ARITHMETIC, NOISE, Status
+from optbench.engine.status import ARITHMETIC, CUT_BY_TIME, NOISE, Status
+from optbench.results.approach import Approach
 from optbench.results.record import COUNTS, Record
+from optbench.study.study import ORDINARY, Rerun
 
 
-def as_rerun(result: Mapping[str, Any], time_limit: float) -> list[Any]:
-    """The status, whether it was solved, the counts, and the rerun's own time limit if that cut it."""
-    ending = [str(result["status"]), result.get("solved", False), *(result.get(key) for key in COUNTS)]
-    return [*ending, time_limit] if result["status"] == Status.TIME_LIMIT else ending
+def with_rerun(record: Record, name: str, rerun: Rerun, result: Mapping[str, Any]) -> Record:
+    """Adds what is kept of a rerun's result."""
+    record = dict(record)
+    if rerun.is_counted:
+        ending = [str(result["status"]), result.get("solved", False), *(result.get(key) for key in COUNTS)]
+        if result["status"] == Status.TIME_LIMIT:
+            ending.append(rerun.rules.time_limit)
+        record["reruns"] = record.get("reruns", {}) | {name: ending}
+    if rerun.is_watched and result["status"] != Status.ERROR:
+        # A worker that had to be stopped has told nothing.
+        approach = result.get("approach") or list(Approach(str(result["status"]), 0, []))
+        record["approaches"] = record.get("approaches", {}) | {name: approach}
+    if name == ORDINARY:
+        record["path"] = result.get("path", [])
+    return record
 
 
-def is_final(rerun: list[Any], time_limit: float) -> bool:
-    return rerun[0] != Status.ERROR and (rerun[0] != Status.TIME_LIMIT or rerun[-1] >= time_limit)
+def has_rerun(record: Record, name: str, rerun: Rerun) -> bool:
+    """One that raised an error is to be done again, and so is one that may now take more time."""
+    if rerun.is_watched and name not in record.get("approaches", {}):
+        return False
+    if not rerun.is_counted:
+        return True
+    ending = record.get("reruns", {}).get(name)
+    if not ending or ending[0] == Status.ERROR:
+        return False
+    return bool(ending[0] != Status.TIME_LIMIT or ending[-1] >= rerun.rules.time_limit)
 
 
 def under_rounding(names: Collection[str]) -> list[str]:
@@ -24,8 +45,15 @@ def under_rounding(names: Collection[str]) -> list[str]:
 
 
 def with_reruns_of(record: Record, other: Record | None) -> Record:
-    """If the other is the same run with the same counts. Those of a run that t_e cut are the machine's."""
-    compared = ("key", "status", *(() if record["status"] == Status.TIME_LIMIT else COUNTS))
-    if other and "reruns" in other and all(record.get(key) == other.get(key) for key in compared):
-        return record | {"reruns": other["reruns"] | record.get("reruns", {})}
-    return record
+    """If the other is the same run. Its counts must agree too, unless t_e cut either, as a machine may."""
+    if not other or record.get("key") != other.get("key"):
+        return record
+    is_cut = record["status"] in CUT_BY_TIME or other["status"] in CUT_BY_TIME
+    if not is_cut and any(record.get(key) != other.get(key) for key in ("status", *COUNTS)):
+        return record
+    merged: Record = {
+        key: other[key] | record.get(key, {}) for key in ("reruns", "approaches") if key in other
+    }
+    if "path" in other and "path" not in record:
+        merged["path"] = other["path"]
+    return record | merged

@@ -33,6 +33,7 @@ from optbench.methods.catalog import build_method, method_class
 from optbench.methods.expressions import Symbols, as_typed
 from optbench.methods.solver import Solver
 from optbench.results.packing import packed_curve, packed_lows, packed_vector
+from optbench.running.watch import Watch
 from optbench.searches.catalog import RESERVED, SEARCHES
 from optbench.study.declared import citation_keys
 from optbench.study.starts import Start
@@ -105,6 +106,7 @@ class RunTask:
     keep_x: bool = False
     rounding_seed: int = 0
     is_rerun: bool = False  # of which only the counts are wanted
+    is_watched: bool = False  # and of such a run, its approach to the stopping tests
     found: Known | None = None  # by a reference solve
     curve_points: int = 0
 
@@ -169,6 +171,10 @@ class RunTask:
         begin(Stage.FIRST_CALL)
         self.warm_up()
         begin(Stage.RUN)
+        if self.is_watched:
+            outcome = run(watch := Watch(self.rules))
+            approach = watch.approach(outcome.status, outcome.iterations)
+            return _counts(outcome) | {"approach": list(approach), "path": watch.path}
         outcome = run()
         if self.is_rerun:
             return _counts(outcome)

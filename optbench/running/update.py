@@ -14,14 +14,14 @@ from optbench.common.errors import InputError
 from optbench.common.ignored import warn_if_given
 from optbench.common.prose import counted, listed
 from optbench.engine.curve import points_per_run
-from optbench.engine.status import CUT_BY_TIME, FIRST_ITERATION, Status
+from optbench.engine.status import CUT_BY_TIME, Status
 from optbench.results.experiment import Experiment
 from optbench.results.history import History, RunId
 from optbench.results.manifest import MANIFEST, Manifest, read_manifest
 from optbench.results.packing import unpacked_vector
 from optbench.results.record import Record, new_record
 from optbench.results.references import References
-from optbench.results.reruns import as_rerun, is_final, with_reruns_of
+from optbench.results.reruns import has_rerun, with_rerun, with_reruns_of
 from optbench.results.store import Store, open_store
 from optbench.results.timings import timing_line
 from optbench.results.upgrade import must_be_redone
@@ -37,6 +37,7 @@ from optbench.supplied.octave.source import OctaveSource
 
 _log = logging.getLogger(__name__)
 _TO_DO = (Status.PENDING, Status.ERROR)  # an error's cause may have been mended
+_WORTH_A_LINE = 30  # seconds; a rerun that took longer is stored at once, and the others with the last
 _REDONE = (
     "the protocol %s has been corrected since these runs were stored, so optbench repeats the %s that this "
     "may change; the old results stay in runs.jsonl"
@@ -169,7 +170,9 @@ class _Update:
         def usable(records: list[Record]) -> list[Record]:
             # Reused runs are taken anew each time, after their check.
             sound = [record for record in _still_sound(records, study) if not record.get("reused")]
-            return [r for r in sound if not only_this_build or r.get("build") == provenance.build()]
+            if not only_this_build:
+                return sound
+            return [r for r in sound if r.get("build") == provenance.build() or r["status"] == Status.SKIPPED]
 
         self._history = History(usable(store.stored))
         self._pairs = study.pairs
@@ -219,6 +222,15 @@ class _Update:
         found = constants.found_for(Problem(function, n), self._references)
         return RunTask(method, function, n, self._study.rules, found=found)
 
+    def _rerun_task(self, rerun: Rerun, function: FunctionChoice, n: int) -> RunTask:
+        return replace(
+            self._task(rerun.method, rerun.function or function, n),
+            rules=rerun.rules,
+            rounding_seed=rerun.rounding_seed,
+            is_rerun=True,
+            is_watched=rerun.is_watched,
+        )
+
     def _timing_tasks(self) -> Iterator[TimingTask]:
         """For each problem that has a new run to be timed."""
         by_problem: dict[tuple[str, int], dict[str, tuple[RunTask, Record]]] = defaultdict(dict)
@@ -255,16 +267,10 @@ class _Update:
     def _missing_reruns(
         self, method: MethodChoice, function: FunctionChoice, record: Record
     ) -> dict[str, Rerun]:
-        if record["status"] in (*_TO_DO, Status.SKIPPED):
+        if record["status"] in _TO_DO:
             return {}
-        wanted = self._study.reruns(method, function)
-        if record["status"] == Status.TIME_LIMIT:  # the others would be cut too
-            wanted = {name: rerun for name, rerun in wanted.items() if name == FIRST_ITERATION}
-        kept = record.get("reruns", {})
-        done = [
-            name for name in wanted if name in kept and is_final(kept[name], wanted[name].rules.time_limit)
-        ]
-        return {name: rerun for name, rerun in wanted.items() if name not in done}
+        wanted = self._study.reruns(method, function, is_cut=record["status"] in CUT_BY_TIME)
+        return {name: rerun for name, rerun in wanted.items() if not has_rerun(record, name, rerun)}
 
     def _records(self, method: MethodChoice, function: FunctionChoice) -> Iterable[Record]:
         key = method.key + function.key
@@ -301,13 +307,11 @@ class _Update:
                 self._store.make_current(record)
                 if histories:
                     self._store.add_trace(key, n, histories)
-            if missing := self._missing_reruns(method, function, record):
-                reruns = dict(record.get("reruns", {}))
-                for name, (other, other_rules, seed, variant) in missing.items():
-                    task = self._task(other, variant or function, n)
-                    result = yield replace(task, rules=other_rules, rounding_seed=seed, is_rerun=True)
-                    reruns[name] = as_rerun(result, other_rules.time_limit)
-                self._history.add(record := record | {"reruns": reruns})
+            for name, rerun in self._missing_reruns(method, function, record).items():
+                result = yield self._rerun_task(rerun, function, n)
+                self._history.add(record := with_rerun(record, name, rerun, result))
+                if (result.get("cpu_seconds") or 0) > _WORTH_A_LINE:
+                    self._store.make_current(record)
             self._store.make_current(record)
             if self._progress and n in wanted:
                 self._progress.advance(record)

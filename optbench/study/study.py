@@ -19,6 +19,8 @@ from optbench.supplied.plugins.loader import Source
 from testfuncs.applications.impulse_noise import Pictures
 
 _SLOWER_UNDER_ROUNDING = 10  # a running sum takes several times as long as the kernels' own
+ORDINARY = "ordinary"  # the name of the run itself, beside its variations and readings
+_OPENING = 1000  # the iterations that are watched of a run that t_e cut
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,12 @@ class Rerun(NamedTuple):
     rules: Rules
     rounding_seed: int = 0
     function: FunctionChoice | None = None  # in place of the run's own
+    is_counted: bool = True  # its counts are kept
+    is_watched: bool = False  # its approach to the stopping tests is kept
+
+    def opening(self) -> "Rerun":
+        rules = replace(self.rules, max_iterations=min(self.rules.max_iterations, _OPENING))
+        return self._replace(rules=rules, is_counted=False)
 
 
 @dataclass(frozen=True)
@@ -174,20 +182,24 @@ class Study:
     def variants_tried(self) -> int:
         return sum(inference.tried for inference in self.inferences)
 
-    def reruns(self, method: MethodChoice, function: FunctionChoice) -> dict[str, Rerun]:
+    def reruns(
+        self, method: MethodChoice, function: FunctionChoice, is_cut: bool = False
+    ) -> dict[str, Rerun]:
         """What is to be done beside each of the method's runs, by the name under which it is stored."""
         seeds = range(1, (self.rounding or 0) + 1)
         kind = ARITHMETIC if function.is_formula else NOISE
         patient = replace(self.rules, time_limit=_SLOWER_UNDER_ROUNDING * self.rules.time_limit)
         reruns = {f"{kind}{seed}": Rerun(method, patient, seed) for seed in seeds}
-        if self.is_for_verdicts:
-            reruns[FIRST_ITERATION] = Rerun(method, replace(self.rules, max_iterations=1))
-            for reading in self.readings:
-                if name := reading.rerun_name(method.label, function.label):
-                    reruns[name] = Rerun(
-                        reading.methods[method.label], reading.rules, function=reading.variant
-                    )
-        return reruns
+        if not self.is_for_verdicts:
+            return {} if is_cut else reruns
+        reruns[ORDINARY] = Rerun(method, patient, is_counted=False)
+        for reading in self.readings:
+            if name := reading.rerun_name(method.label, function.label):
+                reruns[name] = Rerun(reading.methods[method.label], reading.rules, function=reading.variant)
+        reruns = {name: rerun._replace(is_watched=True) for name, rerun in reruns.items()}
+        if is_cut:  # they would be cut too
+            reruns = {name: rerun.opening() for name, rerun in reruns.items()}
+        return reruns | {FIRST_ITERATION: Rerun(method, replace(self.rules, max_iterations=1))}
 
     @property
     def largest_n(self) -> int:

@@ -1,0 +1,102 @@
+"""Checks a published table against itself.
+
+A contradiction is between two printed numbers, and does not tell which of them is wrong. So it is listed
+beside the verdicts, and changes none of them.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from optbench.engine.metrics import EVALUATIONS, ITERATIONS, Metric
+from optbench.engine.status import Status
+from optbench.output.tables.model import Table, text_table
+from optbench.papers.published import Number
+from optbench.papers.verdicts import Judge
+
+_SAME_F = 1e-6  # of f at the start
+_FEWER_EVALUATIONS = "Every iteration of this method evaluates f."
+_SAME_PATH = (
+    "In our runs the method takes the same path at both sizes, as it does on identical blocks. "
+    "So the larger run can only continue the smaller one."
+)
+
+
+class Contradiction(NamedTuple):
+    method: str
+    function: str
+    printed: str
+    reason: str
+
+
+def contradictions(judge: Judge) -> list[Contradiction]:
+    return [*_fewer_evaluations(judge), *_falling_counts(judge)]
+
+
+def contradictions_table(found: list[Contradiction]) -> Table:
+    rows = [[one.method, one.function, one.printed] for one in found]
+    reasons = list(dict.fromkeys(one.reason for one in found))
+    headers = ["Method", "Test function", "Printed"]
+    return text_table("claims", "Where the paper contradicts itself", headers, rows, reasons)
+
+
+def _fewer_evaluations(judge: Judge) -> Iterator[Contradiction]:
+    for number in judge.numbers:
+        evaluations = judge.printed(number, EVALUATIONS)
+        if number.metric != ITERATIONS or number.value is None or evaluations is None:
+            continue
+        if evaluations < number.value and judge.evaluates_in_each_iteration(number.method):
+            size = f" at n = {number.n}" if number.n else ""
+            printed = f"{number.text} iterations with {evaluations:.15g} evaluations{size}"
+            yield Contradiction(number.method, number.function, printed, _FEWER_EVALUATIONS)
+
+
+def _falling_counts(judge: Judge) -> Iterator[Contradiction]:
+    columns: dict[tuple[str, str], list[Number]] = {}
+    for number in judge.numbers:
+        if number.metric == ITERATIONS and number.n and number.value is not None:
+            columns.setdefault((number.method, number.function), []).append(number)
+    for (method, function), numbers in columns.items():
+        for small, large in pairwise(sorted(numbers, key=lambda number: number.n or 0)):
+            metric = _falling_metric(judge, small, large)
+            if metric and _has_same_path(judge, small, large) and _never_falls(judge, small, large, metric):
+                printed = f"{_counts_text(judge, small)}, but {_counts_text(judge, large)}"
+                yield Contradiction(method, function, printed, _SAME_PATH)
+
+
+def _falling_metric(judge: Judge, small: Number, large: Number) -> Metric | None:
+    """Evaluations that stay the same while the iterations rise have fallen short too."""
+    more_iterations = (large.value or 0) - (small.value or 0)
+    if more_iterations < 0:
+        return ITERATIONS
+    before = judge.printed(small, EVALUATIONS)
+    after = judge.printed(large, EVALUATIONS)
+    if before is None or after is None:
+        return None
+    least_rise = more_iterations if judge.evaluates_in_each_iteration(small.method) else 0
+    return EVALUATIONS if after - before < least_rise else None
+
+
+def _has_same_path(judge: Judge, small: Number, large: Number) -> bool:
+    """Compares f for each variable, at the start and at the iterations 1, 2, 4 and so on."""
+    paths = []
+    for number in (small, large):
+        records = judge.records_of(number)
+        if len(records) != 1 or records[0]["status"] == Status.DIVERGED:  # a larger f overflows sooner
+            return False
+        paths.append([float(f) / records[0]["n"] for f in records[0].get("path", ())])
+    pairs = list(zip(*paths, strict=False))
+    return len(pairs) > 1 and all(abs(f - g) <= _SAME_F * abs(pairs[0][0]) for f, g in pairs)
+
+
+def _never_falls(judge: Judge, small: Number, large: Number, metric: Metric) -> bool:
+    """Rounding alone makes some counts fall. It must not do so in any of our variations."""
+    runs = [judge.runs_of(number) for number in (small, large)]
+    before, after = (tally and tally.rounding_range(metric) for tally in runs)
+    return bool(before and after and before[1] <= after[0])
+
+
+def _counts_text(judge: Judge, number: Number) -> str:
+    evaluations = judge.printed(number, EVALUATIONS)
+    cost = "" if evaluations is None else f" and {evaluations:.15g} evaluations"
+    return f"{number.text} iterations{cost} at n = {number.n}"
