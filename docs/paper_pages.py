@@ -71,7 +71,7 @@ def overview_page() -> str:
     return f"""# What reproduces
 
 **Many published counts of ADSS and TADSS come out to the digit, but most of those runs end in overflow, and not at a minimum.**
-The other three papers' results did not come out as stated.
+Little of the other three papers comes out as stated.
 
 Each picture is a paper's own table. The colour of a count is our [verdict](verdicts.md) on it, and *We solved* says how many of our runs reached a minimum.
 
@@ -81,7 +81,7 @@ Each picture is a paper's own table. The colour of a count is our [verdict](verd
 | Word | Meaning |
 |---|---|
 | exact | We get the same number. |
-| within rounding | We get numbers on both sides of it, when we only change the order of the arithmetic. |
+| within rounding | It lies within the range of the counts that we get when we change only the order of the arithmetic. |
 | other reading | We get it if a detail that the paper leaves open is understood in another way. |
 | impossible as stated | The experiment that the paper describes cannot give this number. |
 | unexplained | We get another number, and do not know why. |

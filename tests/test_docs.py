@@ -19,7 +19,7 @@ from optbench.common import shipped
 from optbench.engine.metrics import ITERATIONS
 from optbench.engine.status import Ending
 from optbench.papers.reproduction import reproductions_in
-from optbench.papers.verdict_tables import distinct
+from optbench.papers.summary import distinct
 from optbench.papers.verdicts import Verdict
 from tests.support import ROOT, cli, copy_reference, write
 

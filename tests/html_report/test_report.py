@@ -17,6 +17,8 @@ from optbench.common import shipped
 from optbench.engine.metrics import EVALUATIONS
 from optbench.output.answer import answer
 from optbench.output.tables.layouts import build_tables
+from optbench.papers.picture import picture
+from optbench.papers.reproduction import reproductions_in
 from optbench.study.table_request import TableRequest
 from tests.support import cli, lines_of, save_lines, write
 
@@ -337,6 +339,12 @@ def test_a_users_formula_stays_text(visit):
     assert page.locator("b").count() == 0
 
 
+TEXTS_OUTSIDE_THEIR_CELLS = """[...document.querySelectorAll(".picture rect + text")].filter(text => {
+    const cell = text.previousSibling.getBBox(), box = text.getBBox();
+    return box.x < cell.x || box.x + box.width > cell.x + cell.width;
+}).map(text => text.textContent)"""
+
+
 def test_a_papers_report_opens_with_the_answer_and_the_tallies(visit):
     cli("report", "--paper", "aitken-2009", "--results", shipped.REFERENCE, "-o", "paper.html")
     page = visit("paper.html")
@@ -344,6 +352,10 @@ def test_a_papers_report_opens_with_the_answer_and_the_tallies(visit):
     assert "published counts" in answer_of_the_paper
     assert len(answer_of_the_paper) < 200
     assert page.locator("table.tally").bounding_box()["y"] < 400
+    (reproduction,) = reproductions_in(shipped.REFERENCE, "aitken-2009")
+    assert picture(reproduction) in Path("paper.html").read_text("utf-8")
+    assert page.locator(".picture svg").bounding_box()["y"] < 400
+    assert page.evaluate(TEXTS_OUTSIDE_THEIR_CELLS) == []
     assert page.locator("details table.claims").count() >= 1
     assert page.locator("details table.verdicts").count() == 2
 

@@ -7,6 +7,8 @@ import pytest
 import optbench
 import testfuncs
 from optbench.analysis.notes import Kind
+from optbench.papers.reproduction import reproductions_in
+from optbench.papers.summary import tallies
 from optbench.study.loading import load_study
 from optbench.study.schema import SWEEP
 from tests.notes import notes_of, shows, the_note
@@ -83,15 +85,16 @@ def config():
 
 def test_two_tallies(config):
     text = " ".join(cli("reproduce", config, "--rounding", "0", "--format", "markdown").stdout.split())
-    assert (
-        "As stated. Of 10 distinct published counts: 2 exact, 2 exact under another reading, 2 impossible"
-        in text
-    )
-    assert (
-        "As inferred, which is fitted to the published numbers, with 42 variants tried. Of 10 distinct "
-        "published counts: 2 exact as stated too, 2 exact as inferred, 2 consistent with a variant on weak "
-        "evidence, 2 exact under another reading and 2 unexplained." in text
-    )
+    (tally,) = tallies(reproductions_in(Path("results"), config)[0])
+    assert {verdict.text: (stated.value, inferred.value) for verdict, stated, inferred in tally.rows} == {
+        "exact": (2, 2),
+        "exact as inferred": (0, 2),
+        "consistent with a weak variant": (0, 2),
+        "other reading": (2, 2),
+        "impossible as stated": (2, 0),
+        "unexplained": (4, 2),
+    }
+    assert "As inferred is fitted to the published numbers, with 42 variants tried." in text
     assert "consistent with: minimiser; impossible as stated" in text
     assert cli("reproduce", config, "--rounding", "0", "--check").stdout.count("0 changed") == 2
     cli("report", "--paper", config)

@@ -11,10 +11,10 @@ from optbench.output.tables.formats import render
 from optbench.output.tables.layouts import output_of_a_run
 from optbench.output.tables.model import tables_among
 from optbench.papers import claims
-from optbench.papers.brief import brief
+from optbench.papers.account import brief
 from optbench.papers.catalog import PAPERS, papers_named
 from optbench.papers.reproduction import reproductions_in
-from optbench.papers.verdict_tables import tally_text
+from optbench.papers.summary import distinct
 from optbench.results.experiment import Experiment
 from optbench.results.manifest import Manifest
 from optbench.running.tasks import RunTask
@@ -26,7 +26,7 @@ from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_li
     ("ours", "stated", "verdict"),
     [
         (1400, 1502, "holds"),
-        (800, 1502, "direction holds"),
+        (800, 1502, "same winner, other margin"),
         (1.03, 1502, "does not hold"),
         (9, 1.34, "does not hold"),
         (1.03, 1.1, "does not hold"),
@@ -41,15 +41,16 @@ def test_a_claim_that_rests_on_overflow_holds_one_way_only():
     wins = claims.wins(comparison, "A", "B", ITERATIONS, 1, "1 of 1")
     ratio = claims.ratio(list(comparison.by_function.values()), "B", "A", ITERATIONS, 40)
     assert (wins.as_papers_count.judgement, wins.solved_only.judgement) == (
-        "holds on unsolved runs",
+        "holds, counting failed runs",
         "does not hold",
     )
-    assert (ratio.as_papers_count.verdict, ratio.solved_only.verdict) == ("direction holds", "no data")
+    assert (ratio.as_papers_count.verdict, ratio.solved_only.verdict) == (claims.SAME_WINNER, claims.NO_DATA)
 
 
 def test_the_shipped_verdicts():
     tadss, factors, _, _, aitken, *_ = reproductions_in(shipped.REFERENCE)
-    assert tally_text(tadss.checks + factors.checks).startswith("Of 170 distinct published counts: 64 exact")
+    stated = [check.verdict for check in distinct(tadss.checks + factors.checks)]
+    assert (len(stated), stated.count("exact")) == (170, 64)
     inferred = {check.number: check.verdict for check in tadss.inferred_checks + factors.inferred_checks}
     assert all(inferred[c.number] == "exact" for c in tadss.checks + factors.checks if c.verdict == "exact")
     fitted = {(n.method, n.function, n.value) for n in inferred if inferred[n] == "exact as inferred"}
@@ -114,7 +115,7 @@ def test_a_terminal_gets_the_main_table_the_tally_and_the_answer():
     assert len(lines) <= 70 and max(map(len, lines)) <= 80
     (reproduction,) = reproductions_in(Path("results"), "tadss-2015")
     blocks = brief(reproduction, Path("results/tadss-2015.md"))
-    main, tally, _ = tables_among(blocks)
+    main, tally, *_ = tables_among(blocks)
     assert [cell.text for cell in main.rows[0][:3]] == ["Extended Penalty", "40 =", "50 ="]
     assert sum(row[1].value for row in tally.rows) == 164
     assert shows(" ".join(lines[-2:]), the_note(notes_in(blocks), Kind.VERDICTS, 164, tally.rows[0][1].value))
@@ -163,5 +164,5 @@ def test_check_fails_on_a_changed_count_and_redoes_the_runs_of_other_code():
 def test_a_short_time_limit_gives_an_account_and_not_a_crash():
     names = [paper.name for paper in PAPERS if not paper.needs]
     text = "".join(cli("reproduce", name, "--time-limit", "1e-6").stdout for name in names)
-    assert "t_e = 1e-06 s" in text
+    assert "1e-06 s" in text
     assert "not comparable: cut by our t_e" in accounts()
