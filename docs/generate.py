@@ -1,5 +1,7 @@
 """Writes the pages that follow from the code and the reference runs: python -m docs.generate."""
 
+import inspect
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +15,7 @@ from docs import measured_pages
 from docs.api_page import api_page
 from docs.examples import blocks_of
 from optbench.cli import cli
+from optbench.cli.options import EXAMPLES
 from optbench.manuscript.formulas import as_latex
 from optbench.output.tables.markdown import escape
 from optbench.study.sets import SETS
@@ -21,6 +24,7 @@ from testfuncs.registry import COLLECTION, CUTEST, CUTEST_EXTRA, CUTEST_FIXED, M
 
 DOCS = Path(__file__).parent
 _BREAK = r"\allowbreak"  # GitHub does not know it
+_BAR_IN_A_CELL = r"\|"
 GENERATED = "<!-- Written by docs/generate.py. -->\n"
 
 
@@ -141,13 +145,31 @@ the start with J. Melville's R package funconstrain.
     return page
 
 
+def _help_text(text: str) -> str:
+    """Escapes all but the code, which a help text already has in backticks."""
+    parts = re.split("(`.*?`)", text)
+    return "".join(part if part.startswith("`") else escape(part) for part in parts)
+
+
+def _command(context: click.Context) -> str:
+    command = context.command
+    usage = " ".join([context.command_path, *command.collect_usage_pieces(context)])
+    parts = [f"## {context.info_name}", f"`{usage}`", _help_text(inspect.cleandoc(command.help))]
+    options = filter(None, (one.get_help_record(context) for one in command.params if isinstance(one, click.Option)))
+    rows = [
+        f"| `{option.replace('|', _BAR_IN_A_CELL)}` | {_help_text(meaning)} |" for option, meaning in options
+    ]
+    if rows:
+        parts.append("\n".join(["| Option | Meaning |", "|---|---|", *rows]))
+    examples = inspect.cleandoc(command.epilog.removeprefix(EXAMPLES))
+    return "\n" + "\n\n".join([*parts, "Examples:", f"```bash\n{examples}\n```\n"])
+
+
 def cli_page() -> str:
-    root = click.Context(
-        cli, info_name="optbench", terminal_width=100, max_content_width=100, **cli.context_settings
-    )
+    root = click.Context(cli, info_name="optbench", **cli.context_settings)
     page = """# Command line
 
-Results go to stdout; progress and notes go to stderr.
+`optbench COMMAND --help` prints the same text as this page. Results go to stdout; progress and notes go to stderr.
 
 | Exit code | Meaning |
 |---|---|
@@ -156,9 +178,7 @@ Results go to stdout; progress and notes go to stderr.
 | 2 | Bad input. |
 | 130, 143 | Ctrl-C, SIGTERM. The same command resumes. |
 """
-    for name, command in cli.commands.items():
-        page += f"\n## {name}\n\n```text\n{command.get_help(click.Context(command, root, name))}\n```\n"
-    return page
+    return page + "".join(_command(click.Context(one, root, name)) for name, one in cli.commands.items())
 
 
 PAGES = {
