@@ -57,7 +57,7 @@ benchmarks: $(VENV)/installed octave
 
 docs: $(VENV)/installed-dev
 	$(BIN)/python -m docs.generate
-	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . site
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . site
 
 reference: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.reference

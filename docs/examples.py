@@ -1,4 +1,8 @@
-"""Finds the files and commands that a page shows. The tests run them, and they make its figures."""
+"""Finds the files and commands that a page shows. The tests run them, and they make its figures.
+
+Blocks of `sh`, `yaml` and `python` are run. Those of `bash`, `console`, `yml` and `py` are only shown.
+`text` is output, and has no copy button on the site.
+"""
 
 import re
 import shlex

@@ -14,13 +14,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-pytest.register_assert_rewrite("tests.support", "tests.faults")
+pytest.register_assert_rewrite("tests.support", "tests.faults", "tests.browser")
 
 # Without bytecode, each of the many interpreters that the tests start would compile optbench again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 
 from optbench.running.backend import LocalBackend  # noqa: E402
+from tests.browser import browser, visit  # noqa: E402, F401
 from tests.kept_worker import KeptWorkers  # noqa: E402
 from tests.support import cli  # noqa: E402
 

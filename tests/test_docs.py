@@ -120,16 +120,6 @@ def test_every_argument_is_explained(name):
     assert [one.name.lstrip("*") for one in explained] == list(inspect.signature(exported).parameters)
 
 
-def test_the_site_has_every_page_no_broken_link_and_no_raw_formula():
-    """Sphinx warns of a broken link, anchor or picture, and of a page that is not in the contents."""
-    build = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "--conf-dir", ROOT / "docs"]
-    subprocess.run([*build, ROOT, "site"], check=True)
-    for page in PAGES:
-        html = Path("site", page.relative_to(ROOT)).with_suffix(".html").read_text("utf-8")
-        article = html.partition("<article")[2].partition("</article>")[0]
-        assert not re.findall(r"\$|\\[a-z]+", re.sub(r"(?s)<code.*?</code>|<pre.*?</pre>", "", article)), page
-
-
 def test_the_example_spreadsheet_imports():
     runs = optbench.import_runs(ROOT / "examples" / "matlab-runs.csv", Path("out"))
     assert list(runs["status"]) == ["converged"] * 4 + ["failed", "time_limit"]

@@ -1,14 +1,11 @@
 """The report in a real browser."""
 
 import json
-import os
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import Error, sync_playwright
 
 import optbench
 from optbench.analysis.comparison import Comparison
@@ -21,42 +18,6 @@ from optbench.papers.picture import picture
 from optbench.papers.reproduction import reproductions_in
 from optbench.study.table_request import TableRequest
 from tests.support import cli, lines_of, save_lines, write
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        installed = next(
-            filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None
-        )
-        try:
-            launched = playwright.chromium.launch(executable_path=installed, args=["--disable-quic"])
-        except Error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip("needs Chromium: run `make browser`")
-        yield launched
-        launched.close()
-
-
-@pytest.fixture
-def visit(browser):
-    page = browser.new_page()
-    complaints = []
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(error))
-    page.on(
-        "request",
-        lambda request: request.url.startswith(("file:", "data:")) or complaints.append(request.url),
-    )
-
-    def go(path):
-        page.goto(Path(path).resolve().as_uri())
-        return page
-
-    yield go
-    page.close()
-    assert not complaints
 
 
 @pytest.fixture(scope="module")
