@@ -14,7 +14,7 @@ from optbench.engine.parameters import Parameters
 _FOR_OPTBENCH = {"drive", "own_counters", "required_modules", "backtrack", "is_level", "reference_value"}
 _INTRODUCTION = """# Python API
 
-Everything here is reached as `optbench.NAME`. [Plugins](python.md) shows how the classes are used.
+Everything here is reached as `optbench.NAME`. [Plugins and the library](python.md) shows how the classes are used.
 """
 
 

@@ -52,8 +52,8 @@ sif2jax. The values are in `tests/data/function-values.csv`.
 {sum(not fn.confirmed_by for fn in functions)} functions are unconfirmed.
 
 Each formula is also given in the [notation](config.md#formulas) that a config takes, where an index outside 1 to n reads as 0. A start pattern repeats to length n.
-Names match whatever their case, spaces and hyphens. [CUTEst's problems](cutest.md), those of
-[Moré, Garbow and Hillstrom](mgh.md) and the [applications](applications.md) have pages of their own.
+Names match whatever their case, spaces and hyphens. The [CUTEst problems](cutest.md), the
+[MGH problems](mgh.md) and the [applications](applications.md) have pages of their own.
 
 | Set | Functions |
 |---|---|
@@ -119,9 +119,9 @@ starts, CG_DESCENT reaches the final f of Lapucci et al.'s logs, except on BROYD
 
 
 def mgh_page() -> str:
-    page = """# The problems of Moré, Garbow and Hillstrom
+    page = """# MGH problems
 
-These are the 35 sums of squares of "Testing unconstrained optimization software" (ACM TOMS 7, 1981). The set `mgh` has
+These are the 35 sums of squares of Moré, Garbow and Hillstrom (MGH), from "Testing unconstrained optimization software" (ACM TOMS 7, 1981). The set `mgh` has
 them all, and they need no extra package. Name one as `MGH 8`, `MGH Bard`, or by a short name such as `rosex`. A bare
 name may mean [another source's function](config.md#names-of-functions) first.
 
@@ -155,7 +155,9 @@ def _command(context: click.Context) -> str:
     command = context.command
     usage = " ".join([context.command_path, *command.collect_usage_pieces(context)])
     parts = [f"## {context.info_name}", f"`{usage}`", _help_text(inspect.cleandoc(command.help))]
-    options = filter(None, (one.get_help_record(context) for one in command.params if isinstance(one, click.Option)))
+    options = filter(
+        None, (one.get_help_record(context) for one in command.params if isinstance(one, click.Option))
+    )
     rows = [
         f"| `{option.replace('|', _BAR_IN_A_CELL)}` | {_help_text(meaning)} |" for option, meaning in options
     ]
