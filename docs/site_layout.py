@@ -11,7 +11,7 @@ from optbench.common.prose import Math
 from optbench.output.html_text import as_mathml
 
 _SHORT = 18  # the most characters in a cell that is kept on one line
-_LONG = 45  # a cell with more characters than this holds prose
+_LONG = 36  # a cell with more characters than this needs a broad column
 _MOST_COLUMNS = 6  # a table with more is set in small type, and stays a table on a phone
 _BREAK_AFTER = set("=+,;\N{MINUS SIGN}\N{LESS-THAN OR EQUAL TO}\N{GREATER-THAN OR EQUAL TO}")
 

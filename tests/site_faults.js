@@ -14,10 +14,12 @@
     if (part.scrollWidth > part.clientWidth + 1) note("the page is too wide", document.querySelector("h1"));
   }
 
-  // On a phone, what would lose its meaning if it were wrapped may scroll sideways.
-  const mayScroll = ".highlight-text pre, .formula, .table-wrapper:not(:has(.prose)), .cell_output *";
+  // On a phone, what would lose its meaning if it were wrapped may scroll sideways. Ten columns may do so anywhere.
+  const mayScroll = isPhone
+    ? ".highlight-text pre, .formula, .table-wrapper:not(:has(.prose)), .cell_output *"
+    : ".table-wrapper:has(th:nth-child(10))";
   for (const box of all(":is(pre, .table-wrapper, .formula, .cell_output div)")) {
-    if (box.scrollWidth > box.clientWidth + 1 && !(isPhone && box.matches(mayScroll))) note("cut off", box);
+    if (box.scrollWidth > box.clientWidth + 1 && !box.matches(mayScroll)) note("cut off", box);
   }
 
   for (const output of all(".highlight-text pre")) {
@@ -26,8 +28,8 @@
   }
 
   for (const cell of all("td > p")) {
-    const lines = linesOf(cell);
-    if (lines > 3 && cell.clientWidth < 170) note("a squeezed column", cell);
+    const ems = cell.clientWidth / parseFloat(getComputedStyle(cell).fontSize);
+    if (linesOf(cell) > 3 && ems < 11) note("a squeezed column", cell);
   }
 
   for (const picture of all("img")) {
