@@ -1,36 +1,26 @@
-"""The example notebook, in a real kernel."""
+"""What a notebook gets is still a plain result. test_site.py has the example notebook in a real kernel."""
 
-import nbformat
-from nbclient import NotebookClient
-
-from tests.support import ROOT
-
-STILL_WORKS = """
 import pickle
+
 import pandas as pd
+from IPython.lib.pretty import pretty
 
-text, shares, page = optbench.table(runs, format="latex"), optbench.profile(runs), optbench.report(runs)
-assert isinstance(text, str) and pickle.loads(pickle.dumps(text)) == text
-assert list(shares) == ["HS+", "CG-FR", "CG-PRP+", "CG-HZ"] and shares.attrs["problems"] == 12
-assert type(shares.head()) is pd.DataFrame and pickle.loads(pickle.dumps(shares)).equals(shares)
-assert (page.parent / "runs.jsonl").exists()
-text
-"""
+import optbench
+from optbench import notebook
 
 
-def test_the_example_shows_progress_tables_and_figures():
-    notebook = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
-    notebook.cells.append(nbformat.v4.new_code_cell(STILL_WORKS))
-    NotebookClient(notebook, timeout=300).execute()
-    shown = [
-        [output["data"] for output in cell.outputs if "data" in output]
-        for cell in notebook.cells
-        if cell.get("outputs")
-    ]
-    (progress, _), (ranking,), (cells,), *figures, (report,), (latex,) = shown
-    assert '<progress value="48" max="48">' in progress["text/html"]
-    assert "<table" in ranking["text/html"] and "<math" in ranking["text/html"]
-    assert "<strong>" in cells["text/html"]
-    assert [("image/png" in figure, "text/html" in figure) for (figure,) in figures] == [(True, False)] * 3
-    assert report["text/html"].startswith("<iframe")
-    assert latex["text/plain"].startswith("% Needs") and "\n\\begin{table}" in latex["text/plain"]
+def test_what_a_notebook_shows_is_still_a_text_a_frame_or_a_path(monkeypatch):
+    runs = optbench.run({"methods": ["SM", "BB"], "functions": "Hager", "dimensions": [10, 20]}, "out")
+    monkeypatch.setattr(notebook, "is_running", lambda: True)
+
+    text = optbench.table(runs, format="latex")
+    assert isinstance(text, notebook.ShownText) and pickle.loads(pickle.dumps(text)) == text
+    assert pretty(text).startswith("% Needs") and "\n\\begin{table}" in pretty(text)
+
+    shares = optbench.profile(runs)
+    assert isinstance(shares, notebook.ShownProfile) and type(shares.head()) is pd.DataFrame
+    assert list(shares) == ["SM", "BB"] and shares.attrs["problems"] == 2
+    assert pickle.loads(pickle.dumps(shares)).equals(shares)
+
+    page = optbench.report(runs)
+    assert isinstance(page, notebook.ShownPage) and (page.parent / "runs.jsonl").exists()

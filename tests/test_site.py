@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from docs.conf import CONTENTS
@@ -57,6 +58,21 @@ def test_the_buttons_copy_each_file_and_command_and_no_output(site, visit):
     blocks = blocks_of(ROOT / "docs" / "tutorial.md")
     to_paste = [block.content.strip() for block in blocks if block.language not in ("text", "math")]
     assert page.evaluate("copied") == to_paste
+
+
+def test_a_real_kernel_shows_progress_tables_and_figures(site):
+    notebook = nbformat.read(site.parent / "jupyter_execute" / "examples" / "notebook.ipynb", as_version=4)
+    shown = [
+        [output["data"] for output in cell.outputs if "data" in output]
+        for cell in notebook.cells
+        if cell.get("outputs")
+    ]
+    (progress, _), (ranking,), (cells,), *figures, (report,) = shown
+    assert '<progress value="48" max="48">' in progress["text/html"]
+    assert "<table" in ranking["text/html"] and "<math" in ranking["text/html"]
+    assert "<strong>" in cells["text/html"]
+    assert [("image/png" in figure, "text/html" in figure) for (figure,) in figures] == [(True, False)] * 3
+    assert report["text/html"].startswith("<iframe")
 
 
 def test_the_notebook_has_its_output(site, visit):
