@@ -1,7 +1,6 @@
 """The API reference, from the docstrings of what `optbench` exports."""
 
 import inspect
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -50,7 +49,7 @@ def _described(name: str, owner: Any) -> Iterator[str]:
     found = sections(owner)
     if explained := found.get("parameters"):
         shown = _call(f"optbench.{name}", owner)
-        yield f"```text\n{textwrap.fill(shown, 100, subsequent_indent='    ')}\n```"
+        yield f"`{shown}`"
     yield found["text"]
     yield from _table("Argument | Meaning", [[f"`{one.name}`", one.description] for one in explained or ()])
     yield from _table(
