@@ -22,7 +22,7 @@ def headings_of(page):
 
 def test_the_readmes_table_has_the_groups_and_titles_of_the_sidebar():
     def link(name):
-        (page,) = ROOT.glob(f"{name}.*[db]")  # .md or .ipynb
+        (page,) = [*ROOT.glob(f"{name}.md"), *ROOT.glob(f"{name}.ipynb")]
         return f"[{headings_of(page)[0]}]({name}{page.suffix})"
 
     rows = [f"| {group} | {', '.join(map(link, names))} |" for group, names in CONTENTS.items()]
