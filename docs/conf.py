@@ -1,6 +1,5 @@
 """Sphinx builds the site from the repository's own Markdown, and runs the notebook and the sample report."""
 
-import re
 import shutil
 import sys
 from pathlib import Path
@@ -11,6 +10,7 @@ from pygments.lexers import BashLexer, TextLexer, YamlLexer
 from sphinx.application import Sphinx
 
 import optbench
+from optbench.papers.catalog import PAPERS
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from docs.examples import blocks_of
@@ -35,7 +35,8 @@ CONTENTS = {
     "Your own code": _in_docs("python", "solvers", "matlab", "api"),
     "What is built in": _in_docs("methods", "functions", "cutest", "mgh", "applications"),
     "Work with results": _in_docs("analysis", "verdicts", "importing", "results"),
-    "Measurements": _in_docs("baselines", "reproduction", "performance"),
+    "The papers": _in_docs("reproduction", *(f"papers/{paper.name}" for paper in PAPERS)),
+    "Measurements": _in_docs("baselines", "comparison", "performance"),
     "The project": ["CONTRIBUTING", "docs/architecture", "CHANGELOG", "docs/sources"],
 }
 SAMPLE = "docs/sample-report"
@@ -50,7 +51,6 @@ include_patterns = [
     "*.md",
     "docs/**.md",
     "examples/*.ipynb",
-    "results/reference/*.md",
     "configs/data/README.md",
 ]
 extensions = ["myst_nb", "sphinx_copybutton", "docs.site_layout"]
@@ -68,8 +68,8 @@ html_show_copyright = html_copy_source = False
 
 
 def _add_to_source(app: Sphinx, name: str, source: list[str]) -> None:
-    if name.startswith(("results/", "configs/")):  # they are reached by links alone
-        source[0] = "---\norphan: true\n---\n" + re.sub("^## ", "# ", source[0])
+    if name.startswith("configs/"):  # it is reached by links alone
+        source[0] = "---\norphan: true\n---\n" + source[0]
     if name == SAMPLE:
         source[0] += _SAMPLE_IN_A_FRAME
     if name == root_doc:

@@ -94,7 +94,10 @@ class _OwnMeasurement(Measurement):
 
 class OwnTableReader(TableReader):
     def __init__(self, source: TableSource) -> None:
-        options = source.options.updated_by(ImportOptions(decimal_mark=".", columns={"remarks": "drop"}))
+        titles = (title for row in source.table.header for title in row.cells)
+        ranges = [title for title in titles if title.endswith((" least", " greatest"))]
+        dropped = dict.fromkeys(["remarks", *ranges], "drop")
+        options = source.options.updated_by(ImportOptions(decimal_mark=".", columns=dropped))
         super().__init__(replace(source, options=options))
         self._footnotes = _Footnotes(source.prose)
 

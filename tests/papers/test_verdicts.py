@@ -106,6 +106,19 @@ def test_rounding_adds_to_stored_runs_and_changes_none(protocol):
     pd.testing.assert_series_equal(optbench.run(config | {"rounding": 4}, "again")["reruns"], more["reruns"])
 
 
+@pytest.mark.parametrize(
+    "more", [{"rounding": 1}, {"functions": {"function": "Hager", "start_scale": [1, 2]}}]
+)
+@pytest.mark.parametrize("file", ["back.csv", "back.xlsx"])
+def test_a_sheet_with_ranges_can_be_imported_again(file, more):
+    runs = optbench.run({"methods": ["SM", "BB"], "functions": "Hager", "dimensions": 10} | more, "out")
+    cli("table", "out", "--starts", "mean", "-o", file)
+    back = optbench.import_runs(file, "other", dry_run=True)
+    assert dict(back.groupby("method")["iterations"].sum()) == dict(
+        runs.groupby("method")["iterations"].mean()
+    )
+
+
 def test_a_lead_within_rounding_is_marked_and_a_clear_one_is_not():
     def varied(*iterations):
         return {
