@@ -1,5 +1,8 @@
 function x = mycg(fun, x0, options)
 % Conjugate gradients of Polak, Ribiere and Polyak, with backtracking.
+if ~isfield(options, 'shrink')
+    options.shrink = 0.5;
+end
 x = x0;
 [f, g] = fun(x);
 d = -g;

@@ -98,21 +98,22 @@ def rank(
     """
     from optbench import notebook
     from optbench.results.frame import as_frame
+    from optbench.running.failures import report_errors
 
     progress = notebook.ProgressBar() if notebook.is_running() else None
-    experiment, _, _ = ranked(Path(file), output, set, workers=workers, force=force, progress=progress)
+    experiment, _, config = ranked(Path(file), output, set, workers=workers, force=force, progress=progress)
+    report_errors(experiment, config)
     return as_frame(experiment)
 
 
 def ranked(
     file: Path, output: PathLike | None, set_name: str, **run_options: Any
-) -> tuple[Experiment, list[Block], bool]:
-    """Does the work of `rank`. Gives the experiment, what is to be shown, and whether a run raised."""
+) -> tuple[Experiment, list[Block], str]:
+    """Does the work of `rank`. Gives the experiment, what is to be shown, and the config's path."""
     from optbench.output.standing import standing
     from optbench.output.tables.files import write_tables
     from optbench.results.experiment import RESULTS_ROOT
     from optbench.results.frame import as_frame
-    from optbench.running.failures import report_errors
     from optbench.running.update import update_experiment
     from optbench.study.loading import load_study
     from optbench.study.own_methods import name_for, write_config
@@ -122,7 +123,7 @@ def ranked(
     experiment = update_experiment(load_study(config), folder, **run_options)
     blocks = standing(as_frame(experiment), own)
     write_tables(experiment, blocks)
-    return experiment, blocks, report_errors(experiment, os.fspath(config))
+    return experiment, blocks, os.fspath(config)
 
 
 def solve(config: ConfigSource, method: str, function: str, n: int | None = None) -> Outcome:

@@ -167,7 +167,8 @@ def diff(first: Path, second: Path) -> int:
     epilog=EXAMPLES
     + """
     optbench rank my_cg.py
-    optbench rank mycg.m --set cutest-large"""
+    optbench rank my_cg.py --set cutest-large
+    optbench rank mycg.m"""
 )
 @click.argument("file", type=PATH)
 @click.option(
@@ -190,12 +191,13 @@ def rank(file: Path, output: Path | None, set_name: str, **run_options: Any) -> 
     from optbench.api.runs import ranked
     from optbench.cli.progress import shown_progress
     from optbench.output.tables.formats import render
+    from optbench.running.failures import report_errors
 
     with shown_progress() as progress:
-        experiment, blocks, has_errors = ranked(file, output, set_name, progress=progress, **run_options)
+        experiment, blocks, config = ranked(file, output, set_name, progress=progress, **run_options)
     note(f"the config, the runs and the tables are in {experiment.folder}")
     show(render(blocks, "text", terminal_width(), has_colour()))
-    return int(has_errors)
+    return int(report_errors(experiment, config))  # last, or the ranking would push them off the screen
 
 
 COMMANDS = (run, rank, reproduce, diff)

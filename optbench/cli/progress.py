@@ -2,11 +2,12 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from optbench.cli.output import note
 from optbench.common.prose import counted
+from optbench.engine.status import Status
 from optbench.results.record import Record
 from optbench.running.update import Progress
 
@@ -23,14 +24,29 @@ def _describe(record: Record) -> str:
     return f"{record['method']}, {record['function']}, n = {record['n']}: {record['status']}"
 
 
+class _FirstErrors:
+    """Tells each method's first error at once, so that nobody waits for a method that cannot run."""
+
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        self._tell = tell
+        self._methods: set[str] = set()
+
+    def heed(self, record: Record) -> None:
+        if record["status"] == Status.ERROR and record["method"] not in self._methods:
+            self._methods.add(record["method"])
+            self._tell(f"{_describe(record)}: {record.get('message', '')}")
+
+
 class _Lines:
     def begin(self, name: str, to_do: int, total: int, reused: int) -> None:
         note(_opening(name, to_do, total, reused))
         self._to_do = to_do
         self._done = 0
+        self._errors = _FirstErrors(note)
         self._last_line = time.monotonic()
 
     def advance(self, record: Record) -> None:
+        self._errors.heed(record)
         self._done += 1
         if self._done == self._to_do or time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES:
             note(f"[{self._done}/{self._to_do}] {_describe(record)}")
@@ -64,12 +80,17 @@ class _Bar:
             refresh_per_second=4,
         )
         self._task = self.display.add_task("", total=None)
+        self._errors = _FirstErrors(self._print)
+
+    def _print(self, text: str) -> None:
+        self.display.console.print(text, markup=False, highlight=False)
 
     def begin(self, name: str, to_do: int, total: int, reused: int) -> None:
-        self.display.console.print(_opening(name, to_do, total, reused), markup=False, highlight=False)
+        self._print(_opening(name, to_do, total, reused))
         self.display.reset(self._task, total=to_do, description="")
 
     def advance(self, record: Record) -> None:
+        self._errors.heed(record)
         self.display.update(self._task, advance=1, description=_describe(record))
 
     def note(self, text: str) -> None:

@@ -7,6 +7,7 @@ it to the workers.
 """
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,14 @@ from testfuncs.registry import find, full_name
 
 _DEEPEST_OBJECT = 4  # how many lists and dicts may stand around an object in a config
 _log = logging.getLogger(__name__)
+
+
+def require_free_name(method: str, place: str, own: Iterable[str] = ()) -> None:
+    for names, holder in ((methods.RESERVED, "a built-in method"), (own, "another method of yours")):
+        if is_among(method, names):
+            raise InputError(
+                f"the method name '{method}' is taken by {holder}", place=place, advice="rename it"
+            )
 
 
 @dataclass
@@ -100,8 +109,7 @@ class Extensions:
                 "Solver or LineSearch, and no optbench.Function"
             )
         for method in plugin.methods:
-            if is_among(method.name, [*methods.RESERVED, *self.methods]):
-                raise InputError(f"{source.path}: the method name '{method.name}' is taken")
+            require_free_name(method.name, source.path, self.methods)
             self.methods[method.name] = method
             self.sources[method] = source
         for search in plugin.searches:
