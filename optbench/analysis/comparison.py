@@ -7,7 +7,7 @@ every table and figure, starts from one.
 
 import logging
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, wraps
@@ -343,6 +343,14 @@ class Comparison:
     def imported(self) -> list[str]:
         flags = self.frame.get("imported")
         return [] if flags is None else self.frame.loc[flags.eq(True), "method"].unique().tolist()
+
+    @cached_property
+    def reused(self) -> Counter[str]:
+        """Counts, by method, the runs that came with optbench. They have no CPU time and no trace."""
+        flags = self.frame.get("reused")
+        if flags is None or flags.dtype.kind not in "bO":  # a user's metric may have this name
+            return Counter()
+        return Counter(self.frame.loc[flags.eq(True), "method"])
 
     @property
     def title(self) -> str:

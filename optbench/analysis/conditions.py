@@ -13,7 +13,7 @@ from typing import Any
 
 from optbench.analysis.advantages import constants_given
 from optbench.analysis.comparison import Comparison, once
-from optbench.analysis.notes import Kind, Note
+from optbench.analysis.notes import MOST_LISTED, Kind, Note
 from optbench.analysis.tally import Row, RunSummary, Tally
 from optbench.common.prose import Text, counted, joined, label, labels, listed, say
 from optbench.engine.metrics import EVALUATIONS, FALLBACKS, GRAD_NORM, GRADIENTS, ITERATIONS, Metric
@@ -291,7 +291,16 @@ def _falls_back_often(tally: Tally) -> bool:
 
 def _fallbacks(comparison: Comparison) -> Iterator[Note]:
     """The methods that fell back often have a warning instead."""
-    if seldom := {m: tally for m, tally in _fallen_back(comparison).items() if not _falls_back_often(tally)}:
+    seldom = {m: tally for m, tally in _fallen_back(comparison).items() if not _falls_back_often(tally)}
+    if len(seldom) > MOST_LISTED:
+        most = max(seldom, key=lambda method: seldom[method].at_least(FALLBACKS))
+        text = say(
+            "Fallbacks to $-g$ in <count> methods; the most: <counts>.",
+            count=len(seldom),
+            counts=_fallback_counts({most: seldom[most]}),
+        )
+        yield Note(Kind.FALLBACKS, text, "The metric `fallbacks` has all.")
+    elif seldom:
         yield Note(Kind.FALLBACKS, say("Fallbacks to $-g$: <counts>.", counts=_fallback_counts(seldom)))
 
 
@@ -306,10 +315,9 @@ def _fallback_counts(overall: Row) -> Text:
 
 
 def reuse_notes(comparison: Comparison) -> list[Note]:
-    flags = comparison.frame.get("reused")
-    if flags is None or flags.dtype.kind not in "bO" or not (count := int(flags.eq(True).sum())):
+    if not (methods := comparison.reused):
         return []
-    methods = comparison.frame.loc[flags.eq(True), "method"].unique()
+    count = methods.total()
     text = say(
         "For <methods>, <runs> that came with optbench <were> reused, without CPU times.",
         runs=counted(count, "run"),

@@ -87,6 +87,8 @@ class Curves:
         curves: dict[str, list[Curve]] = defaultdict(list)
         styled_as: dict[str, str] = {}
         for method in self._comparison.methods:
+            if method in self._comparison.reused and not any(method in found for found in by_function):
+                continue  # so many would crowd the legend
             pool = (method in stored and stored[method].pool) or method
             styled_as.setdefault(pool, method)
             curves[pool] += [found[method] for found in by_function if method in found]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from optbench.analysis.comparison import Comparison, once
-from optbench.analysis.notes import Kind, Note
+from optbench.analysis.notes import MOST_LISTED, Kind, Note
 from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
 from optbench.common.prose import counted, labels, say
@@ -82,7 +82,8 @@ def _notes_on(lacking: dict[str, str]) -> list[Note]:
     notes = []
     for why in dict.fromkeys(lacking.values()):
         methods = [method for method in lacking if lacking[method] == why]
-        subject = labels(methods) if len(methods) == 1 else "Each of " + labels(methods)
+        names = labels(methods) if len(methods) <= MOST_LISTED else f"{len(methods)} methods"
+        subject = names if len(methods) == 1 else "Each of " + names
         notes.append(Note(Kind.METHOD_LEFT_OUT, subject + f" is left out: {why}."))
     return notes
 
@@ -107,8 +108,11 @@ def costs(comparison: Comparison, metric: Metric) -> Matrix:
     lowest, highest = cost_range(comparison, metric)
     why = f"some of its solved runs have no {metric.name}"
     lacking = {method: why for method in comparison.methods if not comparison.has(method, metric, without)}
+    reused = [method for method in lacking if method in comparison.reused and metric == CPU]
+    lacking |= dict.fromkeys(reused, "its reused runs have no CPU time")
     if len(lacking) == len(comparison.methods):
-        raise InputError(f"no method has {metric.name} for all of its solved runs")
+        advice = "reused runs have none, until `optbench run --force`" if reused else ""
+        raise InputError(f"no method has {metric.name} for all of its solved runs", advice=advice)
     _, *apart = comparison.comparable(metric)
     why = "times from Octave and from Python do not compare"
     lacking |= {method: why for group in apart for method in group}

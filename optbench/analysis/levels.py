@@ -1,7 +1,7 @@
 """How far runs got in f, on the scale from f0 to the least f that any of them reached.
 
 Data and accuracy profiles judge runs by this, and not by whether they were solved. They need the traces in
-an experiment's folder, which imported and reference runs do not have.
+an experiment's folder, which imported, reused and reference runs do not have.
 """
 
 import math
@@ -48,7 +48,9 @@ class Levels:
         runs = _runs(comparison, "lows", "f", "imported")
         for method, _, _, _, lows, f, is_imported in runs:
             if not isinstance(lows, str) and (is_imported is True or not pd.isna(f)):
-                self._lacking[method] = _NO_LOWS
+                self._lacking[method] = (
+                    "its reused runs have no trace" if method in comparison.reused else _NO_LOWS
+                )
         self._packed: dict[Problem, dict[str, str]] = {}
         for method, function, n, status, lows, _, _ in runs:
             if isinstance(lows, str) and status != Status.DIVERGED and method not in self._lacking:
@@ -118,7 +120,8 @@ def digits_gained(comparison: Comparison) -> Matrix:
             lacking[method] = "some of its solved runs have no final f"
     if unknown := [problem for problem in ends if problem not in starts]:
         raise InputError(
-            f"f at the start of {unknown[0][0]} is not known; imported and reference runs have no trace"
+            f"f at the start of {unknown[0][0]} is not known; imported, "
+            "reused and reference runs have no trace"
         )
 
     def digits(method: str, problem: Problem) -> float:

@@ -15,6 +15,8 @@ from enum import Enum, auto
 
 from optbench.common.prose import Text
 
+MOST_LISTED = 10  # methods in a note; a longer list buries the answer
+
 
 class Level(Enum):
     ANSWER = auto()

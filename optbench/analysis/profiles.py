@@ -49,6 +49,12 @@ class Profile:
 
     def warn(self) -> None:
         self.comparison.warn_once([*self.source.left_out, *self.caveats])
+        self.warn_of_ends()
+
+    def warn_of_ends(self) -> None:
+        for tolerance, known_to in self.ends.items():
+            cause = "beyond which a run's record is cut"
+            _log.warning("at the tolerance %g the curves end at %g, %s", tolerance, known_to, cause)
 
     def as_frame(self) -> pd.DataFrame:
         """Gives what `optbench.profile` returns."""
@@ -107,8 +113,6 @@ def data_profile(comparison: Comparison, metric: Metric, tolerances: Sequence[fl
         parts[tolerance] = _shares(paid.values, 0.0, "budget", known_to)
         if known_to < math.inf:
             ends[tolerance] = known_to
-            cause = "beyond which a run's record is cut"
-            _log.warning("at the tolerance %g the curves end at %g, %s", tolerance, known_to, cause)
     return Profile("data", pd.concat(parts, names=["tolerance"]), comparison, paid, metric, ends)
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from optbench.analysis import profiles
 from optbench.analysis.comparison import Comparison
-from optbench.analysis.conditions import fitted_notes, reuse_notes
+from optbench.analysis.conditions import fitted_notes
 from optbench.analysis.convergence import Curves, Panel
 from optbench.analysis.profiles import Profile
 from optbench.common.errors import InputError
@@ -49,6 +49,7 @@ def plates(
         if _shows_nothing(profile):
             continue
         comparison.warn_once(profile.source.left_out)
+        profile.warn_of_ends()
         texts = [
             _caption(profile),
             *(note.text for note in (*profile.source.left_out, *fitted_notes(comparison.variants_tried))),
@@ -73,7 +74,10 @@ def plates(
 
 def _curve_plates(experiment: Experiment, comparison: Comparison, look: Look) -> Iterator[Plate]:
     """Under a fixed budget all are drawn, since they are the result. Otherwise one figure has the first."""
-    if reuse_notes(comparison):  # those runs have no curves
+    if comparison.reused:
+        _log.warning(
+            "no figure convergence: reused runs have no curves; `optbench run --force` makes them here"
+        )
         return
     every = Curves(experiment, comparison).usual_panels()
     shown = every if comparison.is_fixed_budget else every[:_PANELS_OF_A_FIGURE]

@@ -13,7 +13,7 @@ from optbench.analysis.ranking import Ranking, ranking, ratio_interval
 from optbench.common.prose import counted, label, labels, ratio_text, say
 from optbench.output.tables.layouts import finished
 from optbench.output.tables.model import Block, Cell, Column, Table, legends
-from optbench.output.tables.ranking import ranking_table
+from optbench.output.tables.ranking import SIGNIFICANT, ranking_table
 
 _EXTREMES = 3  # problems at each end
 
@@ -28,8 +28,10 @@ def standing(frame: pd.DataFrame, own: Sequence[str]) -> list[Block]:
         for method, (name, *rest) in zip(ranks.methods, table.rows, strict=True)
     ]
     ranked = [method for method in ranks.methods if method in own]
+    # The intervals tell the same, and without this column the table fits 80 characters.
+    kept = [k for k, column in enumerate(table.columns) if column.title != SIGNIFICANT]
     return [
-        replace(table, rows=rows),
+        replace(table, rows=rows).keeping(kept),
         *(extremes for method in ranked for extremes in _extremes(ranks, method, own)),
         # What befell the built-in methods is left to `table`.
         *bearing_on([metric], conditions(Comparison(frame, own))),

@@ -9,6 +9,7 @@ import optbench
 from optbench.analysis.notes import Kind, Note
 from optbench.common import shipped
 from optbench.output.standing import standing
+from optbench.output.tables.formats import render
 from optbench.output.tables.model import tables_among
 from optbench.results import shipped_runs
 from optbench.results.record import COUNTS
@@ -77,10 +78,38 @@ def test_a_difference_stops_the_reuse(monkeypatch, caplog):
     assert_names(caplog.text, "iterations", "shipped")
 
 
-def test_rank_runs_only_the_files_methods_and_leaves_an_experiment(monkeypatch):
+def test_reused_runs_are_named_as_the_reason_for_what_a_figure_lacks(caplog):
+    own = {"method": "BB", "sigma": 0.2, "label": "Own"}
+    runs = optbench.run(CONFIG | {"methods": ["CG-HZ", "TN", own]}, "out")
+    for options in ({"metric": "cpu"}, {"kind": "data"}):
+        caplog.clear()
+        assert list(optbench.profile(runs, **options)) == ["Own"]
+        assert_names(caplog.text, "CG-HZ", "TN", "reused")
+    caplog.clear()
+    (legend,) = optbench.plot(runs, "convergence", function=FEW[0]).legends
+    assert [text.get_text() for text in legend.texts] == ["Own: solved"]
+    assert_names(caplog.text, "reused", "--force")
+
+
+def test_the_notes_on_many_methods_do_not_list_them_all(caplog):
+    runs = optbench.run(standard_config("andrei") | {"functions": FEW}, "out")
+    runs["fallbacks"] = (runs["function"] == FEW[0]) * (1 + (runs["method"] == "BB"))
+    notes = notes_of(runs)
+    assert "CG-HZ" not in the_note(notes, Kind.SEARCHES_DIFFER, len(standard_methods())).text
+    assert "CG-HZ" not in the_note(notes, Kind.FALLBACKS, "BB 2").text
+    runs.loc[runs["method"] == "BB", "cpu_seconds"] = 1.0
+    left_out = len(standard_methods()) - len(optbench.profile(runs, "cpu").columns)
+    assert_names(caplog.text, f"{left_out} methods")
+
+
+@pytest.fixture
+def few_functions(monkeypatch):
     monkeypatch.setattr(
         own_methods, "standard_config", lambda name: standard_config(name) | {"functions": FEW}
     )
+
+
+def test_rank_runs_only_the_files_methods_and_leaves_an_experiment(few_functions):
     assert_names(cli("rank", write("code/twin.py", TWIN)).stdout, "Twin", "CG-PRP+")
     runs = optbench.load("results/twin").set_index(["method", "function"])
     assert set(runs[~runs["reused"]].index.get_level_values(0)) == {"Twin"}
@@ -97,6 +126,29 @@ def test_a_file_without_a_method_is_refused():
     )
     assert_reported(cli("rank", "bowl.py", code=2), "bowl.py", "method")
     assert not Path("results").exists()
+
+
+def test_a_reserved_name_is_refused_before_anything_is_written():
+    write("mine.py", TWIN.replace("Twin", "BB"))
+    assert_reported(cli("rank", "mine.py", code=2), "mine.py", "BB", "built-in")
+    assert not Path("results").exists()
+
+
+def test_rank_says_which_built_in_method_a_name_hides(few_functions):
+    done = cli("rank", write("mine.py", TWIN.replace("Twin", "TN")), "-j", "1")
+    assert_names(done.stderr, "built-in TN")
+    runs = optbench.load("results/mine")
+    assert set(runs.loc[~runs["reused"], "method"]) == {"TN"}
+
+
+def test_the_first_error_is_told_while_the_runs_go_on(few_functions):
+    done = cli("rank", write("twin.py", TWIN.replace("0.0)", "nought)")), "-j", "1", code=1)
+    assert done.stderr.partition("[2/2]")[0].count("nought") == 1
+
+
+def test_the_ranking_of_rank_fits_a_terminal():
+    runs = optbench.run(standard_config("andrei"), "out")
+    assert render(standing(runs, ["BB"])[:1], "text", 80).count("L-BFGS") == 1
 
 
 def test_the_standing_names_the_close_methods_and_the_extreme_problems():

@@ -1,5 +1,6 @@
 """Chooses an experiment's figures of convergence, cost and pictures, and writes them."""
 
+import logging
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -21,6 +22,7 @@ from optbench.study.table_request import PLOT_KINDS
 from testfuncs.registry import find
 
 Drawings = dict[str, Callable[[], Figure]]  # by the name of each figure
+_log = logging.getLogger(__name__)
 
 
 def drawings_of(
@@ -63,8 +65,10 @@ def drawings_of(
         if not drawings and (kind or n):
             wanted = (label or "any run") + (f" at n = {n}" if n else "")
             raise InputError(
-                f"{experiment.folder} has no trace of {wanted}; imported and reference runs have none"
+                f"{experiment.folder} has no trace of {wanted}; imported, reused and reference runs have none"
             )
+        if drawings and comparison.reused:
+            _log.warning("reused runs have no curves; `optbench run --force` makes them here")
     has_cost = not comparison.is_fixed_budget and label in (None, *comparison.dimensions)
     if kind == "cost" or (not kind and has_cost):
         paid = metric_meant(comparison, metric)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from optbench.analysis.comparison import Comparison
-from optbench.analysis.notes import Kind, Note
+from optbench.analysis.notes import MOST_LISTED, Kind, Note
 from optbench.analysis.ranking import PENALTY, Contest, Ranking, ranking
 from optbench.analysis.tally import ending_text
 from optbench.common.prose import counted, joined, label, labels, listed, ratio_text, say
@@ -15,6 +15,7 @@ from optbench.output.tables.model import Cell, Column, Shown, Table, count_cell,
 from optbench.study.labels import OWN_SEARCH
 
 AGAINST_THE_FIRST = "Against the first"
+SIGNIFICANT = "significant"
 
 
 def _number(value: float, form: str) -> Cell:
@@ -50,7 +51,7 @@ def ranking_table(comparison: Comparison, metric: Metric) -> Table:
         Column("95% interval", AGAINST_THE_FIRST, shown=if_tested),
         Column("low", shown="csv"),
         Column("high", shown="csv"),
-        Column("significant", AGAINST_THE_FIRST, numeric=False, shown=if_tested),
+        Column(SIGNIFICANT, AGAINST_THE_FIRST, numeric=False, shown=if_tested),
         Column("behind", numeric=False, shown="csv"),
         Column(say("higher $f$"), shown=if_higher, csv_title="higher"),
     ]
@@ -102,6 +103,18 @@ def _in_words(search: str) -> str:
     return "its own or none" if search == OWN_SEARCH else search
 
 
+def _searches_text(methods: dict[str, list[str]], count: int) -> str:
+    """`methods` are by search. They are fewer than `count` if some searches are not known."""
+    usual = max(methods, key=lambda search: len(methods[search]))
+    is_rest = sum(map(len, methods.values())) == count and len(methods[usual]) > 3
+    named = {search: own for search, own in methods.items() if not (is_rest and search == usual)}
+    if sum(map(len, named.values())) > MOST_LISTED:
+        return f"The line searches differ among the {count} methods."
+    parts: list[str] = [f"{_in_words(search)} for " + labels(own) for search, own in named.items()]
+    parts += [f"{_in_words(usual)} for the others"] if is_rest else []
+    return "The line searches differ: " + joined("; ", parts) + "."
+
+
 def ranking_conditions(comparison: Comparison) -> list[Note]:
     """Says what else a reader of the ranking should know: the searches, and how the failures ended."""
     notes = []
@@ -109,15 +122,7 @@ def ranking_conditions(comparison: Comparison) -> list[Note]:
     for method, search in comparison.by_method("line_search").items():
         methods.setdefault(search, []).append(method)
     if len(methods.keys() - {OWN_SEARCH}) > 1:  # a method's own may well be the same as another's
-        usual = max(methods, key=lambda search: len(methods[search]))
-        is_rest = sum(map(len, methods.values())) == len(comparison.methods) and len(methods[usual]) > 3
-        parts: list[str] = [
-            f"{_in_words(search)} for " + labels(own)
-            for search, own in methods.items()
-            if not (is_rest and search == usual)
-        ]
-        parts += [f"{_in_words(usual)} for the others"] if is_rest else []
-        notes.append(Note(Kind.SEARCHES_DIFFER, "The line searches differ: " + joined("; ", parts) + "."))
+        notes.append(Note(Kind.SEARCHES_DIFFER, _searches_text(methods, len(comparison.methods))))
     unsolved = [run.ending for tally in comparison.overall.values() for run in tally.runs if not run.solved]
     if parts := [
         f"{unsolved.count(ending)} " + ending_text(ending) for ending in Ending if ending in unsolved
