@@ -5,6 +5,7 @@ miss what workers print. So `main` is called, and finds the streams, log and plu
 """
 
 import atexit
+import gc
 import logging
 import os
 import signal
@@ -48,6 +49,7 @@ def run_command(words):
         stack.enter_context(_captured("stderr", 2, done))
         stack.enter_context(_plain_log_and_warnings())
         stack.enter_context(_handlers_restored())
+        stack.callback(gc.enable)
         try:
             optbench.cli.main()
         except SystemExit as exit:

@@ -9,7 +9,7 @@ from optbench.cli import options
 from optbench.cli.commands import ResultsCommand
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note
-from optbench.common.garbage import collection_paused
+from optbench.common.garbage import stop_collecting
 from optbench.common.ignored import warn_if_given
 from optbench.study.table_request import IMAGE_FORMATS, PLOT_KINDS, PROFILE_KINDS
 
@@ -167,9 +167,9 @@ def plot(
 @options.output(
     "FILE", "The .html file to write. Default: report.html in the experiment's folder, or <paper>.html."
 )
-@collection_paused()
 def report(results: Path | None, paper: str | None, output: Path | None) -> None:
     """Write a self-contained HTML report."""
+    stop_collecting()
     from optbench.analysis.selection import experiment_meant
     from optbench.html_report.page import experiment_page, papers_page, write_page
     from optbench.papers.reproduction import reproductions_in

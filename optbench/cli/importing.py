@@ -8,7 +8,7 @@ import click
 from optbench.cli import options
 from optbench.cli.options import EXAMPLES, PATH
 from optbench.cli.output import note, show
-from optbench.common.garbage import collection_paused
+from optbench.common.garbage import stop_collecting
 from optbench.common.prose import counted
 
 
@@ -107,7 +107,6 @@ def _caps(ctx: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]
     "--suffix", default="", help="Added to each method's name, to keep it apart from optbench's own."
 )
 @click.option("--dry-run", is_flag=True, help="Show how the files are read, and store nothing.")
-@collection_paused()
 def import_runs(
     files: tuple[Path, ...], output: Path | None, decimal: str | None, dry_run: bool, **given: Any
 ) -> None:
@@ -116,6 +115,7 @@ def import_runs(
     FILES are CSV, xlsx, xls, ods, .mat, JSON, LaTeX, Markdown or aligned text, with a row per run or columns
     for each method. F, NaN, - or >t_e marks a failure. The runs show as imported and unverified.
     """
+    stop_collecting()
     from optbench.importing.merge import add_to, read_for
     from optbench.importing.options import DECIMAL_MARKS, ImportOptions
     from optbench.output.tables.files import write_tables

@@ -10,7 +10,7 @@ from optbench.cli.commands import ResultsCommand
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note, show
 from optbench.cli.terminal import has_colour, terminal_width
-from optbench.common.garbage import collection_paused
+from optbench.common.garbage import skip_collection_at_exit, stop_collecting
 from optbench.study.table_request import FAILURES, FORMATS, LAYOUTS, STARTS, TableRequest
 
 _BY_ENDING = {
@@ -80,7 +80,6 @@ def _characters_or_length(
     "the characters in a line.",
 )
 @options.output("FILE", "Write to a .txt, .md, .tex, .csv or .xlsx file instead of printing.")
-@collection_paused()
 def table(
     results: Path | None,
     output: Path | None,
@@ -97,6 +96,7 @@ def table(
 
     What you do not choose is as in the config's `tables`.
     """
+    stop_collecting()
     from optbench.analysis.selection import experiment_meant
     from optbench.output.tables.formats import content
     from optbench.output.tables.order import Order, output_for
@@ -145,6 +145,7 @@ def export(compare: tuple[str, ...], results: Path | None, output: Path | None, 
 
     The folder's main.tex shows them all, and compiles with pdflatex and BibTeX.
     """
+    skip_collection_at_exit()
     from optbench import api
     from optbench.analysis.selection import experiment_meant
 
