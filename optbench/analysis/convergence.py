@@ -101,10 +101,10 @@ class Curves:
         runs = [(record, self._columns(record, is_dense)) for record in records]
         f_star = self._f_star(function, n)
         least = _least_f(runs) if f_star is None else f_star
-        for _, columns in runs:
-            with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
+            for _, columns in runs:
                 gap = columns["f"] - least
-            columns["gap"] = gap if f_star is None else np.maximum(gap, smallest_gap(f_star))
+                columns["gap"] = gap if f_star is None else np.maximum(gap, smallest_gap(f_star))
         return {record["method"]: Curve(columns, self._ending(record)) for record, columns in runs}
 
     def _f_star(self, function: str, n: int) -> float | None:
@@ -115,9 +115,8 @@ class Curves:
     def _columns(self, record: Record, is_dense: bool) -> dict[str, Vector]:
         line = self._experiment.trace_lines[record["method"], record["function"], record["n"]]
         if not is_dense or "curve" not in line:
-            return dict(
-                zip((EVALUATIONS.name, "f", GRAD_NORM.name), np.array(line["trace"], float).T, strict=True)
-            )
+            trace = line["trace"]
+            return {EVALUATIONS.name: trace[:, 0], "f": trace[:, 1], GRAD_NORM.name: trace[:, 2]}
         columns = dict(zip(CURVE_FIELDS, unpacked_curve(line["curve"]).T, strict=True))
         weight = self._comparison.setup.gradient_weight
         columns[COST.name] = cost(columns["evaluations"], columns["gradient_evaluations"], weight)

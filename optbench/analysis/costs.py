@@ -26,12 +26,12 @@ class Matrix(NamedTuple):
 def by_problem(comparison: Comparison, columns: Iterable[Any], dtype: type = float) -> pd.DataFrame:
     """Gives a frame with a row for each problem, from a column for each method."""
     return pd.DataFrame(
-        np.array(list(columns), dtype).T, _index_of(comparison), comparison.methods, copy=False
+        np.array(list(columns), dtype).T, problem_index(comparison), comparison.methods, copy=False
     )
 
 
 @once
-def _index_of(comparison: Comparison) -> pd.MultiIndex:
+def problem_index(comparison: Comparison) -> pd.MultiIndex:
     return pd.MultiIndex.from_tuples(comparison.problems, names=["function", "n"])
 
 

@@ -36,6 +36,10 @@ class Contest:
     penalty: float = PENALTY
 
     @cached_property
+    def _is_counted(self) -> np.ndarray:
+        return np.asarray((self.paid.to_numpy() < math.inf).any(axis=1))
+
+    @cached_property
     def logs(self) -> pd.DataFrame:
         """Gives the logarithms of the shifted costs, on the problems that some method solved."""
         paid = self.paid.to_numpy()
@@ -44,12 +48,12 @@ class Contest:
         most_spent = np.nan_to_num(self.spent.to_numpy()).max(axis=1, initial=self.budget)
         charge = np.maximum(self.penalty * worst_solved, most_spent)
         charged = pd.DataFrame(np.where(is_solved, paid, charge[:, None]), self.paid.index, self.paid.columns)
-        return pd.DataFrame(np.log(charged[is_solved.any(axis=1)] + self.metric.shift))
+        return pd.DataFrame(np.log(charged[self._is_counted] + self.metric.shift))
 
     @cached_property
     def _weights(self) -> pd.Series:
         """A problem that nobody solved keeps its share of its family, so that losing one never helps."""
-        return (1 / self.families.map(self.families.value_counts()))[self.logs.index]
+        return (1 / self.families.map(self.families.value_counts()))[self._is_counted]
 
     @cached_property
     def total_weight(self) -> float:
@@ -59,7 +63,7 @@ class Contest:
     def by_family(self) -> pd.DataFrame:
         """Gives the weighted sum of the logarithms, with a row for each family."""
         weighted = self.logs.mul(self._weights, axis=0)
-        return weighted.groupby(self.families[self.logs.index].to_numpy(), sort=False).sum()
+        return weighted.groupby(self.families[self._is_counted].to_numpy(), sort=False).sum()
 
     @cached_property
     def means(self) -> pd.Series:

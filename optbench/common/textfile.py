@@ -71,7 +71,9 @@ def decode(data: bytes, path: Path, encoding: str | None = None, advice: str = "
         text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_WINDOWS_1252)
         line = data.count(b"\n", 0, error.start) + 1
         _log.warning("%s:%d: not UTF-8; read as Windows-1252%s", path, line, advice)
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    # One character is found much faster than two.
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _encoding_of(data: bytes) -> str:

@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import asdict
-from itertools import islice
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from pydantic_core import to_json
 from optbench.analysis import levels
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.convergence import Curve, Curves
-from optbench.analysis.costs import Matrix, Problem, cost_range, totals
+from optbench.analysis.costs import Matrix, Problem, cost_range, problem_index, totals
 from optbench.analysis.tally import Tally
 from optbench.common.errors import InputError
 from optbench.engine.metrics import COUNTED, Metric
@@ -31,19 +31,19 @@ _CHOSEN_AT_FIRST = 8  # methods; more curves than this cannot be told apart
 def _finite(value: float) -> float | None:
     if not math.isfinite(value):
         return None
-    return int(value) if value == int(value) and abs(value) < 1e15 else value
+    return int(value) if value % 1 == 0 and abs(value) < 1e15 else value
 
 
 def _cell(tally: Tally, metric: Metric) -> list[Any]:
     """Gives the text, the value, and the totals under other rounding."""
     total = tally.total(metric)
-    text = total_text(tally, total, metric)
     if total is None:
-        return [text]
+        return [total_text(tally, total, metric)]
     value = _finite(total) if math.isfinite(total) else json.dumps(total)  # "Infinity"
     if not tally.rounding_range(metric):
-        return [text, value]
-    return [text, value, {name: rounding.total(metric) for name, rounding in tally.roundings.items()}]
+        return [metric.text(total), value]
+    totals = {name: rounding.total(metric) for name, rounding in tally.roundings.items()}
+    return [total_text(tally, total, metric), value, totals]
 
 
 def _run(tally: Tally, metrics: list[Metric]) -> list[Any]:
@@ -55,7 +55,7 @@ def _run(tally: Tally, metrics: list[Metric]) -> list[Any]:
 
 def _by_method(matrix: Matrix, comparison: Comparison, methods: list[str]) -> list[list[float | None] | None]:
     """Gives None for a method that has no such values, and for a level that was not reached."""
-    aligned = matrix.values.reindex(comparison.problems).round(3)
+    aligned = matrix.values.reindex(problem_index(comparison)).round(3)
     return [list(map(_finite, aligned[m].tolist())) if m in aligned else None for m in methods]
 
 
@@ -90,22 +90,25 @@ def _described(metric: Metric, comparison: Comparison, methods: list[str]) -> di
     }
 
 
-def _samples(curves: list[Curve | None]) -> list[list[tuple[int, float, float]] | None]:
-    """Gives the rows of each curve. Their columns are joined first, since rounding many at once is faster."""
+def _samples(curves: list[Curve | None]) -> dict[str, list[Any]]:
+    """Joins the curves' columns, since a few long lists are much faster to write than many short ones."""
     present = [curve.columns for curve in curves if curve]
     counts, gaps, norms = (
         np.concatenate([[], *(columns[name] for columns in present)])
         for name in ("evaluations", "gap", "grad_norm")
     )
-    rows = zip(counts.astype(np.int64).tolist(), to_digits(gaps, 4).tolist(), norms.tolist(), strict=True)
-    return [list(islice(rows, len(curve.columns["gap"]))) if curve else None for curve in curves]
+    lengths = (len(curve.columns["gap"]) if curve else 0 for curve in curves)
+    return {
+        "starts": list(accumulate(lengths, initial=0)),
+        "columns": [counts.astype(np.int64).tolist(), to_digits(gaps, 4).tolist(), norms.tolist()],
+    }
 
 
 def _traces(curves: dict[Problem, dict[str, Curve]], comparison: Comparison, methods: list[str]) -> str:
     """The traces are gzipped, as they are most of the page and few readers open them."""
     by_method = ([curves.get(problem, {}).get(m) for problem in comparison.problems] for m in methods)
     texts = (to_json(_samples(own), inf_nan_mode="null") for own in by_method)
-    packed = gzip.compress(b"[%b]" % b",".join(texts), 3, mtime=0)
+    packed = gzip.compress(b"[%b]" % b",".join(texts), 1, mtime=0)
     return base64.b64encode(packed).decode()
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+from pydantic_core import to_json
 
 from optbench.analysis.notes import Level
 from optbench.common.garbage import collection_paused
@@ -56,7 +57,9 @@ def _environment() -> Environment:
     environment = Environment(
         loader=_LOADER, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.policies["json.dumps_function"] = lambda data, **_: to_json(
+        data, inf_nan_mode="null"
+    ).decode()
     environment.filters["typeset"] = lambda text: Markup(as_html(text))
     return environment
 

@@ -24,7 +24,8 @@ def _fields(key: str) -> dict[str, str]:
     from pylatexenc.latex2text import LatexNodes2Text
 
     fields = re.findall(r"(?m)^ *(\w+) = \{(.*)\},?$", entries()[key])
-    return {name: LatexNodes2Text().latex_to_text(value) for name, value in fields}
+    converter = LatexNodes2Text()
+    return {name: converter.latex_to_text(value) for name, value in fields}
 
 
 def _surnames(fields: dict[str, str]) -> list[str]:

@@ -44,16 +44,18 @@ def pictures_file(folder: Path, function_key: str) -> Path:
 
 
 def is_trace(line: Any) -> bool:
+    return _with_array(line) is not None
+
+
+def _with_array(line: Any) -> Record | None:
+    """Gives a line of traces.jsonl with its trace as an array, or None if it is damaged."""
     try:
-        numbers = list(map(float, chain.from_iterable(line["trace"])))
-        has_triples = bool(numbers) and set(map(len, line["trace"])) == {3}
-        return type(line["key"]) is str and type(line["n"]) is int and has_triples
+        if type(line["key"]) is str and type(line["n"]) is int and set(map(len, line["trace"])) == {3}:
+            numbers = np.fromiter(map(float, chain.from_iterable(line["trace"])), float)
+            return line | {"trace": numbers.reshape(-1, 3)}
     except (KeyError, TypeError, ValueError, OverflowError):
-        return False
-
-
-def _as_array(trace: list[list[Any]]) -> np.ndarray:
-    return np.array(list(chain.from_iterable(trace)), float).reshape(-1, 3)
+        pass
+    return None
 
 
 @dataclass
@@ -118,10 +120,7 @@ class Experiment:
     @cached_property
     def stored_traces(self) -> dict[RunId, Record]:
         """Each trace becomes an array as soon as it is read, since lists take many times the memory."""
-        return {
-            (line["key"], line["n"]): line | {"trace": _as_array(line["trace"])}
-            for line in entries_of(self.folder / TRACES, is_trace)
-        }
+        return {(line["key"], line["n"]): line for line in entries_of(self.folder / TRACES, _with_array)}
 
     @cached_property
     def trace_lines(self) -> dict[tuple[str, str, int], Record]:

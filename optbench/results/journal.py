@@ -26,19 +26,22 @@ def _parsed(line: str) -> Any:
 
 
 def read_journal(path: Path, is_valid: Callable[[Any], bool]) -> list[Record]:
-    return list(entries_of(path, is_valid))
+    return list(entries_of(path, lambda line: line if is_valid(line) else None))
 
 
-def entries_of(path: Path, is_valid: Callable[[Any], bool]) -> Iterator[Record]:
-    """A torn last line is passed over silently, since a writer may be at it; other damage is reported."""
+def entries_of(path: Path, entry_of: Callable[[Any], Record | None]) -> Iterator[Record]:
+    """`entry_of` gives None for a damaged line.
+
+    A torn last line is passed over silently, since a writer may be at it; other damage is reported.
+    """
     if not path.exists():
         return
     lines = read_text(path).split("\n")
     damaged = []
     for number, line in enumerate(lines, 1):
-        if is_valid(entry := _parsed(line)):
+        if (entry := entry_of(parsed := _parsed(line))) is not None:
             yield entry
-        elif line.strip() and (number < len(lines) or entry is not None):
+        elif line.strip() and (number < len(lines) or parsed is not None):
             damaged.append(number)
     if damaged:
         others = f"; so are {len(damaged) - 1} more" if len(damaged) > 1 else ""

@@ -158,14 +158,19 @@ const FIGURES = {
 
 const problemName = (data, p) => `${data.functions[data.problems[p][0]]}, n = ${data.problems[p][1] || "-"}`;
 
+// A method's traces are joined into three columns: the evaluations, the gap and the gradient norm.
+function samplesOf({ starts, columns }, p) {
+  return Array.from({ length: starts[p + 1] - starts[p] }, (_, k) => columns.map((values) => values[starts[p] + k]));
+}
+
 // Logarithms are drawn, since values reach 1e308.
 function convergence(data, view, traces, p, column, title) {
-  const samples = view.methods.map((m) => (traces[m][p] ?? []).filter((sample) => sample[column] !== null && sample[column] >= 0));
+  const samples = view.methods.map((m) => samplesOf(traces[m], p).filter((sample) => sample[column] !== null && sample[column] >= 0));
   const values = samples.flat().map((sample) => sample[column]);
   const floor = Math.min(1, ...values.filter((value) => value > 0)) / 10; // where an exact zero is drawn
   const height = (value) => Math.log10(Math.max(value, floor));
   const curves = view.methods.flatMap((m, k) => {
-    if (!traces[m][p]) return [];
+    if (!samplesOf(traces[m], p).length) return [];
     const run = data.runs[m][p];
     const ending = isSolved(run) ? data.success : statusOf(run).replaceAll("_", " ");
     const points = samples[k].map((sample) => ({ x: sample[0], y: height(sample[column]), value: sample[column] }));
