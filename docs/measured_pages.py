@@ -18,11 +18,10 @@ from optbench.results.manifest import Manifest
 from optbench.results.shipped_runs import shipped_runs
 from optbench.study.loading import load_study
 from optbench.study.standard import standard_config
-from optbench.study.table_request import TableRequest
+from optbench.study.table_request import STANDARD_SETS, TableRequest
 
 DOCS = Path(__file__).parent
 _LEADING = 8
-_SHIPPED_SET = "andrei"
 
 
 def _ranking(runs: pd.DataFrame) -> str:
@@ -79,30 +78,36 @@ def _without_others(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _leading_methods() -> list[str]:
-    return list(optbench.ranking(_standard_runs(_SHIPPED_SET)).index[:_LEADING])
+    return list(optbench.ranking(_standard_runs(STANDARD_SETS[0])).index[:_LEADING])
+
+
+def _standing(rank: pd.Series) -> str:
+    ratio = ratio_text(rank["ratio"])
+    return f"{rank['solved']} | {ratio if rank['low'] > 1 else f'**{ratio}**'}"
 
 
 def baselines_page() -> str:
-    ranking = optbench.ranking(_standard_runs(_SHIPPED_SET))
-    lines = ["| Method | Solved | Ratio |", "|---|--:|--:|"]
-    for method, solved, ratio, low in ranking[["solved", "ratio", "low"]].itertuples():
-        shown = ratio_text(ratio) if low > 1 else f"**{ratio_text(ratio)}**"
-        lines.append(f"| {method} | {solved} | {shown} |")
-    close = list(ranking.index[~(ranking["low"] > 1)])
+    andrei, cutest = (optbench.ranking(_standard_runs(name)) for name in STANDARD_SETS)
+    lines = [
+        "| Method | Solved of `andrei` | Ratio | Solved of `cutest-large` | Ratio |",
+        "|---|--:|--:|--:|--:|",
+    ]
+    lines += [f"| {m} | {_standing(andrei.loc[m])} | {_standing(cutest.loc[m])} |" for m in andrei.index]
+    close = [m for m in andrei.index if not (andrei["low"][m] > 1 or cutest["low"][m] > 1)]
     table = "\n".join(lines)
     return f"""# Which methods are worth comparing with
 
-**Compare a new method with {listed(close, "or")}.** None of these is significantly worse than the best.
+**Compare a new method with {listed(close, "or")}.** None of these is significantly worse than the best, on either set of problems.
 `optbench rank my_method.py` places yours among all of the methods below, and runs only yours.
 
-The runs are under the protocol [`fair`](protocols.md), on the {ranking.attrs["problems"]} functions of the set `{_SHIPPED_SET}`, each at the $n$ nearest to 1000. Every method has its default parameters.
-The *ratio* is a method's [mean cost](analysis.md#the-mean) over that of the best. It is bold if the difference is not significant.
+The runs are under the protocol [`fair`](protocols.md), on the {andrei.attrs["problems"]} functions of the set `andrei` and the {cutest.attrs["problems"]} of `cutest-large`, each at the $n$ nearest to 1000.
+Every method has its default parameters. The *ratio* is a method's [mean cost](analysis.md#the-mean) over that of the best. It is bold if the difference is not significant.
 
 {table}
 
 <img src="figures/baselines.png" width="480" alt="The performance profile of the leading methods">
 
-*The {in_words(_LEADING)} leading methods. Higher is better.*
+*The {in_words(_LEADING)} leading methods on `andrei`. Higher is better.*
 
 A large ratio mostly measures failures, each of which costs the whole budget. NAG and Polyak are missing because they need constants of the problem,
 and the outside solvers because their counts depend on the machine.
@@ -110,7 +115,7 @@ and the outside solvers because their counts depend on the machine.
 ## Reusing these runs
 
 These runs come with optbench. `optbench rank` writes a config with `reuse: true`, and any other config may have that key too. It then takes each run
-whose method, function, size and stopping rules are the same, and makes the rest. No runs on `cutest-large` are shipped, so `rank --set cutest-large` makes all of them on your machine.
+whose method, function, size and stopping rules are the same, and makes the rest.
 
 - A reused run has no CPU time, no trace and no final point. So it is in no ranking by time, no data profile and no convergence plot, and nothing is reused with `keep_x`.
 - Three cheap ones, chosen at random, are made again each time. If one differs, a message says so, and all runs are made on your machine.
@@ -127,7 +132,7 @@ def draw_figures() -> None:
     optbench.profile(fair, output=DOCS / "figures" / "fair-comparison.png")
     few = ["SM", "CG-PRP+", "BB", "L-BFGS", "TADSS-safe", "GD"]
     optbench.profile(fair, compare=few, output=DOCS / "figures" / "overview.png")
-    standard = _standard_runs(_SHIPPED_SET)
+    standard = _standard_runs(STANDARD_SETS[0])
     optbench.profile(
         standard[standard["method"].isin(_leading_methods())].pipe(_without_others),
         output=DOCS / "figures" / "baselines.png",

@@ -65,8 +65,9 @@ class Levels:
 
     def _find(self, tolerances: list[float]) -> None:
         methods, problems = self._comparison.methods, self._comparison.problems
-        shape = (len(LOW_FIELDS), len(methods), len(problems))
-        self._found |= {t: _FirstLows(np.full(shape, math.nan), []) for t in tolerances}
+        found = np.full((len(methods), len(problems), len(tolerances), len(LOW_FIELDS)), math.nan)
+        before_gaps: list[list[np.ndarray]] = [[] for _ in tolerances]
+        shares = np.array(tolerances)
         for row, problem in enumerate(problems):
             runs = {
                 methods.index(m): unpacked_lows(text) for m, text in self._packed.get(problem, {}).items()
@@ -74,12 +75,14 @@ class Levels:
             least = min((lows[-1, -1] for lows in runs.values()), default=math.nan)
             for column, lows in runs.items():
                 f = lows[:, -1]
-                for t in tolerances:
-                    k = np.count_nonzero(f > least + t * (f[0] - least))
+                firsts = (-f).searchsorted(-(least + shares * (f[0] - least)))  # f falls
+                for level, k in enumerate(firsts.tolist()):
                     if k < len(lows):
-                        self._found[t].lows[:, column, row] = lows[k]
+                        found[column, row, level] = lows[k]
                         if k == MOST_LOWS - 1:
-                            self._found[t].before_gaps.append(lows[k - 1])
+                            before_gaps[level].append(lows[k - 1])
+        for level, tolerance in enumerate(tolerances):
+            self._found[tolerance] = _FirstLows(found[:, :, level].transpose(2, 0, 1), before_gaps[level])
 
     def _price(self, low: np.ndarray, metric: Metric) -> Any:
         """It takes one low, or many with the fields along the first axis."""

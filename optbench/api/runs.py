@@ -89,7 +89,7 @@ def rank(
     Args:
         file: A Python or `.m` file with one method or several.
         output: The experiment's folder, which also gets its config. By default `results/<the file's name>`.
-        set: `andrei`, or `cutest-large`, for which the built-in methods are run too.
+        set: `andrei` or `cutest-large`.
         workers: How many runs are made at once. By default, one on each core.
         force: Whether to make all runs here, those of the built-in methods too.
 

@@ -2,9 +2,11 @@
 
 import os
 from itertools import pairwise
+from typing import Any
 
 import click
 
+from optbench.common.garbage import skip_collection_at_exit
 from optbench.common.prose import listed
 
 JOBS = {
@@ -56,6 +58,10 @@ class ResultsCommand(click.Command):
             folders = [word for option, word in pairwise(spelled_out) if option == "--results"]
             raise click.UsageError(f"Give one experiment's folder, not {listed(folders)}.", ctx)
         return super().parse_args(ctx, spelled_out)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        skip_collection_at_exit()
+        return super().invoke(ctx)
 
     def _is_own_argument(self, word: str) -> bool:
         """A word that is no folder is left to the command's own argument, which can then report a typo."""

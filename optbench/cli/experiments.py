@@ -176,8 +176,7 @@ def diff(first: Path, second: Path) -> int:
     "set_name",
     type=options.choice(STANDARD_SETS),
     default=STANDARD_SETS[0],
-    help="The test functions, at n = 1000. For cutest-large, the built-in methods are run too. "
-    "Default: andrei.",
+    help="The test functions, at n = 1000. Default: andrei.",
 )
 @options.output("DIR", "The experiment's folder. Default: results/<the file's name>.")
 @options.workers

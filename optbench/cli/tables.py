@@ -10,7 +10,7 @@ from optbench.cli.commands import ResultsCommand
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note, show
 from optbench.cli.terminal import has_colour, terminal_width
-from optbench.common.garbage import skip_collection_at_exit, stop_collecting
+from optbench.common.garbage import stop_collecting
 from optbench.study.table_request import FAILURES, FORMATS, LAYOUTS, STARTS, TableRequest
 
 _BY_ENDING = {
@@ -145,7 +145,6 @@ def export(compare: tuple[str, ...], results: Path | None, output: Path | None, 
 
     The folder's main.tex shows them all, and compiles with pdflatex and BibTeX.
     """
-    skip_collection_at_exit()
     from optbench import api
     from optbench.analysis.selection import experiment_meant
 

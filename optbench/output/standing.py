@@ -11,10 +11,12 @@ from optbench.analysis.conditions import bearing_on, conditions, reuse_notes
 from optbench.analysis.notes import Kind, Note
 from optbench.analysis.ranking import Ranking, ranking, ratio_interval
 from optbench.common.prose import counted, label, labels, ratio_text, say
+from optbench.common.shell import command_line
 from optbench.output.tables.layouts import finished
 from optbench.output.tables.model import Block, Cell, Column, Table, legends
-from optbench.output.tables.ranking import SIGNIFICANT, ranking_table
+from optbench.output.tables.ranking import ranking_table
 
+_RIVALS_IN_A_FIGURE = 5
 _EXTREMES = 3  # problems at each end
 
 
@@ -28,16 +30,23 @@ def standing(frame: pd.DataFrame, own: Sequence[str]) -> list[Block]:
         for method, (name, *rest) in zip(ranks.methods, table.rows, strict=True)
     ]
     ranked = [method for method in ranks.methods if method in own]
-    # The intervals tell the same, and without this column the table fits 80 characters.
-    kept = [k for k, column in enumerate(table.columns) if column.title != SIGNIFICANT]
     return [
-        replace(table, rows=rows).keeping(kept),
+        replace(table, rows=rows),
         *(extremes for method in ranked for extremes in _extremes(ranks, method, own)),
         # What befell the built-in methods is left to `table`.
         *bearing_on([metric], conditions(Comparison(frame, own))),
         *reuse_notes(comparison),
+        _advice_on_figures(ranks, ranked),
         *(note for method in ranked for note in _place(ranks, method)),
     ]
+
+
+def _advice_on_figures(ranks: Ranking, own: Sequence[str]) -> Note:
+    rivals = [method for method in ranks.methods if method not in own][:_RIVALS_IN_A_FIGURE]
+    option = command_line(["--compare", ",".join([*own, *rivals])])
+    return Note(
+        Kind.ELSEWHERE, "Figures are clearer with few methods.", f"Give `profile` and `export` {option}"
+    )
 
 
 def _nearest_rival(ranks: Ranking, method: str, own: Sequence[str]) -> str:

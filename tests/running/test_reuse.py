@@ -38,8 +38,8 @@ def runs_of(set_name):
 
 
 def test_the_shipped_runs_have_the_keys_of_the_standard_experiments():
-    usual, other = map(runs_of, STANDARD_SETS)
-    assert usual <= shipped_runs.shipped_runs().keys() <= usual | other, "run `make shipped-runs`"
+    wanted = set().union(*map(runs_of, STANDARD_SETS))
+    assert shipped_runs.shipped_runs().keys() == wanted, "run `make shipped-runs`"
     assert shipped.RUNS.stat().st_size < 3e6
 
 

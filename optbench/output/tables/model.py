@@ -44,6 +44,7 @@ class Column:
     shown: Shown = "always"
     csv_title: str = ""
     short_group: str = ""  # for a narrow terminal
+    is_spare: bool = False  # it follows from the others, so a narrow terminal may leave it out
 
 
 @dataclass(frozen=True)

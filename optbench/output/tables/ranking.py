@@ -15,7 +15,6 @@ from optbench.output.tables.model import Cell, Column, Shown, Table, count_cell,
 from optbench.study.labels import OWN_SEARCH
 
 AGAINST_THE_FIRST = "Against the first"
-SIGNIFICANT = "significant"
 
 
 def _number(value: float, form: str) -> Cell:
@@ -51,7 +50,7 @@ def ranking_table(comparison: Comparison, metric: Metric) -> Table:
         Column("95% interval", AGAINST_THE_FIRST, shown=if_tested),
         Column("low", shown="csv"),
         Column("high", shown="csv"),
-        Column(SIGNIFICANT, AGAINST_THE_FIRST, numeric=False, shown=if_tested),
+        Column("significant", AGAINST_THE_FIRST, numeric=False, shown=if_tested, is_spare=True),
         Column("behind", numeric=False, shown="csv"),
         Column(say("higher $f$"), shown=if_higher, csv_title="higher"),
     ]

@@ -1,7 +1,7 @@
 """One table as lines of plain text, with a header that spans columns.
 
 A table that is too wide takes its short headings and wraps its columns of words. If that is not enough, it
-is split into pieces of whole columns.
+loses its spare columns, and then is split into pieces of whole columns.
 """
 
 import textwrap
@@ -33,6 +33,8 @@ def styled(text: str, style: Style) -> str:
 def grids(table: Table, limit: int | None, has_colour: bool) -> list[str]:
     if limit is None:
         return _Grid(table, None).lines(has_colour)
+    if _Grid(table, limit).width > limit:
+        table = table.keeping([k for k, column in enumerate(table.columns) if not column.is_spare])
     pieces = table.in_pieces(lambda positions: _Grid(table.keeping(positions), limit).width <= limit)
     first, *others = (_Grid(table.keeping(positions), limit).lines(has_colour) for positions in pieces)
     return [*first, *(line for piece in others for line in ("", *piece))]
