@@ -83,7 +83,7 @@ def _leading_methods() -> list[str]:
 
 def _standing(rank: pd.Series) -> str:
     ratio = ratio_text(rank["ratio"])
-    return f"{rank['solved']} | {ratio if rank['low'] > 1 else f'**{ratio}**'}"
+    return f"{rank['solved']:.0f} | {ratio if rank['low'] > 1 else f'**{ratio}**'}"
 
 
 def baselines_page() -> str:
@@ -97,7 +97,7 @@ def baselines_page() -> str:
     table = "\n".join(lines)
     return f"""# Which methods are worth comparing with
 
-**Compare a new method with {listed(close, "or")}.** None of these is significantly worse than the best, on either set of problems.
+**Compare a new method with some of the {in_words(len(close))} whose ratios are bold, such as {listed(close[:3])}.** None of those is significantly worse than the best, on either set of problems.
 `optbench rank my_method.py` places yours among all of the methods below, and runs only yours.
 
 The runs are under the protocol [`fair`](protocols.md), on the {andrei.attrs["problems"]} functions of the set `andrei` and the {cutest.attrs["problems"]} of `cutest-large`, each at the $n$ nearest to 1000.
