@@ -4,7 +4,9 @@ A contradiction is between two printed numbers, and does not tell which of them 
 beside the verdicts, and changes none of them.
 """
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +15,8 @@ from optbench.engine.status import Status
 from optbench.output.tables.model import Table, text_table
 from optbench.papers.published import Number
 from optbench.papers.verdicts import Judge
+from optbench.searches.armijo import Armijo
+from optbench.searches.exact import Exact
 
 _SAME_F = 1e-6  # of f at the start
 _FEWER_EVALUATIONS = "Every iteration of this method evaluates f."
@@ -45,7 +49,10 @@ def _fewer_evaluations(judge: Judge) -> Iterator[Contradiction]:
         evaluations = judge.printed(number, EVALUATIONS)
         if number.metric != ITERATIONS or number.value is None or evaluations is None:
             continue
-        if evaluations < number.value and judge.evaluates_in_each_iteration(number.method):
+        uncounted = max(
+            len(judge.records_of(number)), 1
+        )  # the start may count as an iteration, and cost nothing
+        if evaluations + uncounted < number.value and judge.evaluates_in_each_iteration(number):
             size = f" at n = {number.n}" if number.n else ""
             printed = f"{number.text} iterations with {evaluations:.15g} evaluations{size}"
             yield Contradiction(number.method, number.function, printed, _FEWER_EVALUATIONS)
@@ -54,7 +61,9 @@ def _fewer_evaluations(judge: Judge) -> Iterator[Contradiction]:
 def _falling_counts(judge: Judge) -> Iterator[Contradiction]:
     columns: dict[tuple[str, str], list[Number]] = {}
     for number in judge.numbers:
-        if number.metric == ITERATIONS and number.n and number.value is not None:
+        # What is ours to choose in a method may depend on n in the authors' program.
+        is_stated = judge.searches_only_by(number.method, Armijo.name, Exact.name)
+        if number.metric == ITERATIONS and number.n and number.is_plain and is_stated:
             columns.setdefault((number.method, number.function), []).append(number)
     for (method, function), numbers in columns.items():
         for small, large in pairwise(sorted(numbers, key=lambda number: number.n or 0)):
@@ -71,9 +80,10 @@ def _falling_metric(judge: Judge, small: Number, large: Number) -> Metric | None
         return ITERATIONS
     before = judge.printed(small, EVALUATIONS)
     after = judge.printed(large, EVALUATIONS)
-    if before is None or after is None:
+    # Only backtracking fixes its trials. An exact search may find the same step with fewer at a larger n.
+    if before is None or after is None or not judge.searches_only_by(small.method, Armijo.name):
         return None
-    least_rise = more_iterations if judge.evaluates_in_each_iteration(small.method) else 0
+    least_rise = more_iterations if judge.evaluates_in_each_iteration(small) else 0
     return EVALUATIONS if after - before < least_rise else None
 
 
@@ -90,10 +100,16 @@ def _has_same_path(judge: Judge, small: Number, large: Number) -> bool:
 
 
 def _never_falls(judge: Judge, small: Number, large: Number, metric: Metric) -> bool:
-    """Rounding alone makes some counts fall. It must not do so in any of our variations."""
-    runs = [judge.runs_of(number) for number in (small, large)]
-    before, after = (tally and tally.rounding_range(metric) for tally in runs)
-    return bool(before and after and before[1] <= after[0])
+    """Rounding or another reading may make a count fall. It must not do so in any of our runs."""
+    smaller, larger = judge.runs_of(small), judge.runs_of(large)
+    if not smaller or not larger:
+        return False
+    before, after = smaller.rounding_range(metric), larger.rounding_range(metric)
+    if not before or not after or before[1] > after[0]:
+        return False
+    read_before = judge.under_readings(replace(small, metric=metric), smaller)
+    read_after = judge.under_readings(replace(large, metric=metric), larger)
+    return all((total or 0) <= (read_after.get(name) or math.inf) for name, total in read_before.items())
 
 
 def _counts_text(judge: Judge, number: Number) -> str:

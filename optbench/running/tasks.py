@@ -69,12 +69,16 @@ def objective_of(choice: FunctionChoice) -> Objective:
     return next(function for function in load_plugin(choice.plugin).functions if function.name == choice.name)
 
 
-def _builder(choice: MethodChoice, symbols: Symbols) -> Callable[[], Algorithm]:
+def class_of(choice: MethodChoice) -> type[Algorithm]:
     methods = {kind.name: kind for kind in load_plugin(choice.plugin).methods} if choice.plugin else {}
+    return method_class(choice.name, methods)
+
+
+def _builder(choice: MethodChoice, symbols: Symbols) -> Callable[[], Algorithm]:
     source = choice.search_plugin or choice.plugin
     searches = load_plugin(source).searches if source else []
     own_searches = [kind for kind in searches if not is_among(kind.name, RESERVED)]
-    return partial(build_method, method_class(choice.name, methods), choice.parameters, own_searches, symbols)
+    return partial(build_method, class_of(choice), choice.parameters, own_searches, symbols)
 
 
 def _kernels(function: Objective, n: int, rounding_seed: int) -> Kernels:

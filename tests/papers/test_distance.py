@@ -24,8 +24,20 @@ published: table.csv
 """
 
 
-def reproduction_of(*rows, config=CONFIG, options=()):
-    write("table.csv", "method,function,n,iterations,evaluations\n" + "\n".join(rows))
+def config_with(methods, stop="gtol: 1e-5", formula=BLOCKS, start="[30, 1]", sizes=10):
+    return f"""
+protocol: strict
+methods: [{methods}]
+functions: [{{function: Rosen, formula: "{formula}", start: {start}}}]
+dimensions: {sizes}
+stop: {{ftol: off, {stop}}}
+rounding: 2
+published: table.csv
+"""
+
+
+def reproduction_of(*rows, config=CONFIG, options=(), columns=""):
+    write("table.csv", f"method,function,n,iterations,evaluations{columns}\n" + "\n".join(rows))
     cli("reproduce", write("paper.yaml", config), "-j", "1", *options)
     return reproductions_in(Path("results"), "paper.yaml")[0]
 
@@ -118,5 +130,58 @@ def test_a_table_is_checked_against_itself():
     assert found(*falling) == [("SD", "Blocks")]  # the first step of BB depends on n
     assert found("GD,Blocks,10,80,500", "GD,Blocks,40,90,500") == [("GD", "Blocks")]
     assert found("GD,Blocks,10,80,500", "GD,Blocks,40,80,500", "GD,Chain,10,80,80") == []
-    assert found("GD,Chain,10,80,79") == [("GD", "Chain")]
+    assert found("GD,Chain,10,80,79", "SD,Blocks,10,80,900", "SD,Blocks,40,80,800", "SD,Chain,10,80,1") == []
+    assert found("GD,Chain,10,80,78") == [("GD", "Chain")]
     assert "contradicts itself in 1 place" in " ".join(cli("reproduce", "paper.yaml").stdout.split())
+
+
+def accusations(*rows, **options):
+    found = reproduction_of(*rows, **options)
+    assert all(check.runs for check in found.checks)  # the config's Rosen, and not the built-in one
+    return [c.number for c in found.checks if c.verdict.startswith("impossible")] + found.contradictions
+
+
+def test_honest_programs_are_not_accused():
+    """The counts are those of textbook programs in NumPy: BFGS from H = I, and exact steps by formula."""
+    methods = (
+        "{method: BFGS, label: BFGS, line_search: armijo}, {method: CG-FR, label: CG, line_search: exact}, "
+        "{method: BB, label: BB, line_search: fixed}"
+    )
+    config = config_with(methods, "gtol: 1e-6", "sum(10000*i^2*x[i]^2, i = 1..n)", start=1)
+    assert accusations("BFGS,Rosen,10,13,567", "CG,Rosen,10,10,0", "BB,Rosen,10,126,0", config=config) == []
+
+
+def test_a_paper_may_count_the_trials_alone():
+    config = config_with("{method: GD, label: GD, shrink: 0.5}", formula="sum(4*x[i]^2, i = 1..n)")
+    assert accusations("GD,Rosen,10,1,4", config=config) == []  # t = 1, 1/2, 1/4 and 1/8
+    assert len(accusations("GD,Rosen,10,1,3", config=config)) == 1
+
+
+def test_means_and_failures_are_not_expected_to_meet_the_test():
+    config = config_with("GD")
+    assert len(accusations("GD,Rosen,10,20,9999,converged", config=config, columns=",status")) == 1
+    assert accusations("GD,Rosen,10,20,9999,failed", config=config, columns=",status") == []
+    assert accusations("GD,Rosen,10,20,9999.5", config=config) == []
+
+
+def test_the_limit_on_evaluations_may_end_a_papers_run_sooner():
+    config = config_with("SD", "max_evaluations: 500")
+    assert accusations("SD,Rosen,10,8,500", config=config) == []
+    assert len(accusations("SD,Rosen,10,8,200", config=config)) == 1
+
+
+def test_a_tuned_method_is_judged_under_its_label_and_leaves_freedom():
+    config = config_with("{method: GD, shrink: [0.5, 0.8], choose: best}")
+    assert verdicts("GD,Rosen,10,3,500", config=config) == ["unexplained"] * 2
+
+
+def test_a_count_may_fall_if_the_search_is_not_stated_or_a_reading_lets_it():
+    rows = ("GD,Rosen,10,90,9000", "GD,Rosen,40,80,8000")
+
+    def found(method, readings=""):
+        config = config_with(method, sizes=[10, 40]) + readings
+        return len(reproduction_of(*rows, config=config).contradictions)
+
+    assert found("GD") == 1
+    assert found("{method: GD, label: GD, line_search: grippo}") == 0
+    assert found("GD", "readings: {a: {function: Rosen, start: [30, 1], formula: '" + BLOCKS + "/n'}}") == 0
