@@ -56,7 +56,7 @@ def _copy_what_is_kept(source: Path, target: Path, is_judged: bool) -> None:
     """Keeps the last line of each run, and neither traces nor points."""
     shutil.copytree(source, target, ignore=shutil.ignore_patterns(POINTS, TRACES, ".lock"))
     experiment = Experiment.open(source)
-    present = {(record["method"], record["function"], record["n"]) for record in experiment.records}
+    present = {(record["method"], record["function"], record["n"]) for record in experiment.all_records}
     last = {(record["method"], record["function"], record["n"]): record for record in experiment.stored}
     left_out = () if is_judged else _OF_RERUNS
     kept = ({k: v for k, v in last[run].items() if k not in left_out} for run in sorted(present))
