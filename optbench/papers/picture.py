@@ -7,6 +7,7 @@ of the columns are estimates, with room to spare.
 import math
 from collections.abc import Sequence
 from itertools import accumulate
+from unicodedata import east_asian_width
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from optbench.output.tables.model import Cell, Table
@@ -42,6 +43,7 @@ _NONE_SOLVED = "#b3261e"
 _LINE = 18  # all lengths are in pixels
 _LETTER = 6.3
 _WIDE_LETTER = 8.5
+_SQUARE_LETTER = 12
 _PADDING = 5
 _MARGIN = 10
 _LONGEST_PANEL = 45  # rows; a longer table goes on in a second panel, beside the first
@@ -72,8 +74,14 @@ def picture(reproduction: Reproduction) -> str:
 
 
 def _width(text: str) -> float:
-    """Capitals, digits and signs are wider than most letters."""
-    return sum(_LETTER if c.islower() or c.isspace() else _WIDE_LETTER for c in text) + 2 * _PADDING
+    return sum(map(_letter_width, text)) + 2 * _PADDING
+
+
+def _letter_width(letter: str) -> float:
+    if east_asian_width(letter) in ("W", "F"):
+        return _SQUARE_LETTER
+    is_narrow = letter.isascii() and (letter.islower() or letter.isspace())
+    return _LETTER if is_narrow else _WIDE_LETTER
 
 
 def _column_widths(table: Table) -> list[float]:

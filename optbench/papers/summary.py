@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.conditions import fitted_text
@@ -80,14 +81,14 @@ def marked_counts(checks: Sequence[Check]) -> Table:
     metrics = dict.fromkeys(check.number.metric for check in judged)
     runs = {(c.number.function, c.number.n, c.number.method): c.runs for c in judged}
     keys = [Column("Test function", numeric=False), *([Column("n")] if any(n for _, n in problems) else [])]
-    columns = [Column(method, metric.short_title) for metric in metrics for method in methods]
+    printed = {(check.number.metric, check.number.method) for check in judged}
+    shown = [pair for pair in product(metrics, methods) if pair in printed]
+    columns = [Column(method, metric.short_title) for metric, method in shown]
     columns += [Column(method, _WE_SOLVED) for method in methods]
     rows = []
     for function, n in problems:
         row = [Cell(function), Cell(str(n or "sum"))][: len(keys)]
-        row += [
-            _marked(by_place.get((function, n, metric, method))) for metric in metrics for method in methods
-        ]
+        row += [_marked(by_place.get((function, n, metric, method))) for metric, method in shown]
         rows.append(row + [_solved(runs.get((function, n, method))) for method in methods])
     used = {check.verdict for check in judged}
     legend = "   ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in used)

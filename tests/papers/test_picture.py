@@ -26,13 +26,16 @@ def test_every_published_count_has_the_colour_that_the_legend_gives_its_verdict(
         assert Counter(texts[len(verdicts) :]) == Counter(expected)
 
 
-def test_a_label_stays_text():
-    label = "<script>&x"
-    write("t.csv", f"method,function,n,iterations\n{label},Hager,10,3")
+def test_a_label_stays_text_and_has_room():
+    label = "<script>&x" + "法" * 40
+    write("t.csv", f"method,function,n,iterations,evaluations\n{label},Hager,10,3,\nGD,Hager,10,3,9")
     write(
         "p.yaml",
-        f"methods: [{{method: SM, label: '{label}'}}]\nfunctions: Hager\ndimensions: 10\npublished: t.csv",
+        f"methods: [{{method: SM, label: '{label}'}}, GD]\nfunctions: "
+        "Hager\ndimensions: 10\npublished: t.csv",
     )
     cli("reproduce", "p.yaml", "--rounding", "0")
     (reproduction,) = reproductions_in(Path("results"), "p.yaml")
-    assert label in [element.text for element in ElementTree.fromstring(picture(reproduction))]
+    svg = ElementTree.fromstring(picture(reproduction))
+    assert [element.text for element in svg].count(label) == 2  # it has no column of evaluations
+    assert float(svg.get("width")) > 2 * 40 * float(svg.get("font-size")) + 300
