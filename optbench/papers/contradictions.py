@@ -105,7 +105,10 @@ def _never_falls(judge: Judge, small: Number, large: Number, metric: Metric) -> 
     if not smaller or not larger:
         return False
     before, after = smaller.rounding_range(metric), larger.rounding_range(metric)
-    if not before or not after or before[1] > after[0]:
+    if not before or not after:
+        return False
+    # The ranges of a chaotic run may lie apart by chance, but seldom by more than they are wide.
+    if after[0] - before[1] < (before[1] - before[0]) + (after[1] - after[0]):
         return False
     read_before = judge.under_readings(replace(small, metric=metric), smaller)
     read_after = judge.under_readings(replace(large, metric=metric), larger)

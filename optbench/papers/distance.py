@@ -14,6 +14,7 @@ from optbench.study.study import ORDINARY
 
 _LEAST_POWER = 2  # a count is impossible only at two orders of magnitude or more
 _WIDTHS = 3  # rounding might hasten an arrival by this many times the width of the measured range
+_LEAST_VARIATIONS = 3  # fewer agree by chance too often, even in a chaotic run
 
 
 @dataclass(frozen=True)
@@ -60,5 +61,7 @@ class Distance:
         return 0
 
     def rules_out(self, iterations: float) -> bool:
+        if any(len(run.variations) <= _LEAST_VARIATIONS for run in self._runs):
+            return False
         powers = range(_LEAST_POWER, FARTHEST_POWER + 1)
         return any(iterations < sum(run.surely_needed(power) for run in self._runs) for power in powers)

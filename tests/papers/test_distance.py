@@ -1,11 +1,15 @@
 """Where our runs stood at a printed count, and what a table says against itself."""
 
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import optbench
+from optbench.engine.metrics import ITERATIONS
+from optbench.papers.contradictions import _never_falls
 from optbench.papers.distance import Distance
+from optbench.papers.published import Number
 from optbench.papers.reproduction import reproductions_in
 from tests.support import cli, lines_of, write
 
@@ -19,7 +23,7 @@ functions:
   - {{function: Chain, formula: "{CHAIN}", start: [30, 1]}}
 dimensions: [10, 40]
 stop: {{gtol: 1e-5, ftol: off}}
-rounding: 2
+rounding: 3
 published: table.csv
 """
 
@@ -31,7 +35,7 @@ methods: [{methods}]
 functions: [{{function: Rosen, formula: "{formula}", start: {start}}}]
 dimensions: {sizes}
 stop: {{ftol: off, {stop}}}
-rounding: 2
+rounding: 3
 published: table.csv
 """
 
@@ -93,7 +97,8 @@ def test_the_openings_of_cut_and_skipped_runs_are_watched_once():
     assert ", 0 to do" in cli("reproduce", "paper.yaml").stderr
 
 
-def watched(*approaches):
+def watched(*approaches, times=2):
+    approaches *= times
     names = ["ordinary", *(f"arithmetic {seed}" for seed in range(1, len(approaches)))]
     return Distance.of([{"approaches": dict(zip(names, approaches, strict=True))}], [])
 
@@ -104,6 +109,7 @@ def ending_at(iteration):
 
 def test_the_more_the_variations_disagree_the_less_is_ruled_out():
     assert watched(ending_at(1000), ending_at(1000)).rules_out(998)
+    assert not watched(ending_at(1000), times=3).rules_out(10)  # the run and only two variations
     chaotic = watched(ending_at(1000), ending_at(2000))
     assert chaotic.after(900) == 100
     assert chaotic.rules_out(120) and not chaotic.rules_out(125)
@@ -185,3 +191,15 @@ def test_a_count_may_fall_if_the_search_is_not_stated_or_a_reading_lets_it():
     assert found("GD") == 1
     assert found("{method: GD, label: GD, line_search: grippo}") == 0
     assert found("GD", "readings: {a: {function: Rosen, start: [30, 1], formula: '" + BLOCKS + "/n'}}") == 0
+
+
+@pytest.mark.parametrize(
+    ("ranges", "is_sure"),
+    [([(9, 9), (9, 9)], True), ([(80, 82), (90, 93)], True), ([(80, 90), (91, 120)], False)],
+)
+def test_ranges_that_barely_lie_apart_do_not_show_that_a_count_never_falls(ranges, is_sure):
+    judge = Mock()
+    judge.runs_of().rounding_range.side_effect = ranges
+    judge.under_readings.return_value = {}
+    number = Number("Blocks", 10, "SM", ITERATIONS, 90, "90")
+    assert _never_falls(judge, number, number, ITERATIONS) == is_sure
