@@ -12,6 +12,7 @@ from pathlib import Path
 
 from optbench.cli.progress import shown_progress
 from optbench.common import shipped
+from optbench.engine.status import Status
 from optbench.output.tables.files import write_tables
 from optbench.papers.catalog import PAPERS
 from optbench.papers.reproduce import USUAL_ROUNDING, reproduce_paper
@@ -52,6 +53,15 @@ def _require_one_machine() -> None:
         )
 
 
+def _require_no_error() -> None:
+    for experiment in experiments_in(UNFINISHED):
+        for record in experiment.all_records:
+            if Status.ERROR in (record["status"], *(rerun[0] for rerun in record.get("reruns", {}).values())):
+                raise SystemExit(
+                    f"{experiment.folder}: {record['method']} on {record['function']} raised an error"
+                )
+
+
 def _copy_what_is_kept(source: Path, target: Path, is_judged: bool) -> None:
     """Keeps the last line of each run, and neither traces nor points."""
     shutil.copytree(source, target, ignore=shutil.ignore_patterns(POINTS, TRACES, ".lock"))
@@ -70,6 +80,7 @@ def make_reference() -> None:
     _require_one_machine()
     _reproduce_all(rounding=USUAL_ROUNDING)
     _reproduce_all(rounding=None)  # the manifests are to be those of the plain configs
+    _require_no_error()
 
     judged = {
         study.name for paper in PAPERS for study in paper.studies if study.published or study.inferences

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from optbench.engine.metrics import EVALUATIONS, ITERATIONS, Metric
 from optbench.engine.status import Status
 from optbench.output.tables.model import Table, text_table
+from optbench.papers.evidence import Evidence
 from optbench.papers.published import Number
-from optbench.papers.verdicts import Judge
 from optbench.searches.armijo import Armijo
 from optbench.searches.exact import Exact
 
@@ -33,8 +33,8 @@ class Contradiction(NamedTuple):
     reason: str
 
 
-def contradictions(judge: Judge) -> list[Contradiction]:
-    return [*_fewer_evaluations(judge), *_falling_counts(judge)]
+def contradictions(evidence: Evidence) -> list[Contradiction]:
+    return [*_fewer_evaluations(evidence), *_falling_counts(evidence)]
 
 
 def contradictions_table(found: list[Contradiction]) -> Table:
@@ -44,54 +44,57 @@ def contradictions_table(found: list[Contradiction]) -> Table:
     return text_table("claims", "Where the paper contradicts itself", headers, rows, reasons)
 
 
-def _fewer_evaluations(judge: Judge) -> Iterator[Contradiction]:
-    for number in judge.numbers:
-        evaluations = judge.printed(number, EVALUATIONS)
+def _fewer_evaluations(evidence: Evidence) -> Iterator[Contradiction]:
+    for number in evidence.numbers:
+        evaluations = evidence.printed(number, EVALUATIONS)
         if number.metric != ITERATIONS or number.value is None or evaluations is None:
             continue
-        uncounted = max(
-            len(judge.records_of(number)), 1
-        )  # the start may count as an iteration, and cost nothing
-        if evaluations + uncounted < number.value and judge.evaluates_in_each_iteration(number):
+        # The start may count as an iteration, and cost nothing.
+        uncounted = max(len(evidence.records_of(number)), 1)
+        if evaluations + uncounted < number.value and evidence.evaluates_in_each_iteration(number):
             size = f" at n = {number.n}" if number.n else ""
             printed = f"{number.text} iterations with {evaluations:.15g} evaluations{size}"
             yield Contradiction(number.method, number.function, printed, _FEWER_EVALUATIONS)
 
 
-def _falling_counts(judge: Judge) -> Iterator[Contradiction]:
+def _falling_counts(evidence: Evidence) -> Iterator[Contradiction]:
     columns: dict[tuple[str, str], list[Number]] = {}
-    for number in judge.numbers:
+    for number in evidence.numbers:
         # What is ours to choose in a method may depend on n in the authors' program.
-        is_stated = judge.searches_only_by(number.method, Armijo.name, Exact.name)
+        is_stated = evidence.searches_only_by(number.method, Armijo.name, Exact.name)
         if number.metric == ITERATIONS and number.n and number.is_plain and is_stated:
             columns.setdefault((number.method, number.function), []).append(number)
     for (method, function), numbers in columns.items():
         for small, large in pairwise(sorted(numbers, key=lambda number: number.n or 0)):
-            metric = _falling_metric(judge, small, large)
-            if metric and _has_same_path(judge, small, large) and _never_falls(judge, small, large, metric):
-                printed = f"{_counts_text(judge, small)}, but {_counts_text(judge, large)}"
+            metric = _falling_metric(evidence, small, large)
+            if (
+                metric
+                and _has_same_path(evidence, small, large)
+                and _never_falls(evidence, small, large, metric)
+            ):
+                printed = f"{_counts_text(evidence, small)}, but {_counts_text(evidence, large)}"
                 yield Contradiction(method, function, printed, _SAME_PATH)
 
 
-def _falling_metric(judge: Judge, small: Number, large: Number) -> Metric | None:
+def _falling_metric(evidence: Evidence, small: Number, large: Number) -> Metric | None:
     """Evaluations that stay the same while the iterations rise have fallen short too."""
     more_iterations = (large.value or 0) - (small.value or 0)
     if more_iterations < 0:
         return ITERATIONS
-    before = judge.printed(small, EVALUATIONS)
-    after = judge.printed(large, EVALUATIONS)
+    before = evidence.printed(small, EVALUATIONS)
+    after = evidence.printed(large, EVALUATIONS)
     # Only backtracking fixes its trials. An exact search may find the same step with fewer at a larger n.
-    if before is None or after is None or not judge.searches_only_by(small.method, Armijo.name):
+    if before is None or after is None or not evidence.searches_only_by(small.method, Armijo.name):
         return None
-    least_rise = more_iterations if judge.evaluates_in_each_iteration(small) else 0
+    least_rise = more_iterations if evidence.evaluates_in_each_iteration(small) else 0
     return EVALUATIONS if after - before < least_rise else None
 
 
-def _has_same_path(judge: Judge, small: Number, large: Number) -> bool:
+def _has_same_path(evidence: Evidence, small: Number, large: Number) -> bool:
     """Compares f for each variable, at the start and at the iterations 1, 2, 4 and so on."""
     paths = []
     for number in (small, large):
-        records = judge.records_of(number)
+        records = evidence.records_of(number)
         if len(records) != 1 or records[0]["status"] == Status.DIVERGED:  # a larger f overflows sooner
             return False
         paths.append([float(f) / records[0]["n"] for f in records[0].get("path", ())])
@@ -99,9 +102,9 @@ def _has_same_path(judge: Judge, small: Number, large: Number) -> bool:
     return len(pairs) > 1 and all(abs(f - g) <= _SAME_F * abs(pairs[0][0]) for f, g in pairs)
 
 
-def _never_falls(judge: Judge, small: Number, large: Number, metric: Metric) -> bool:
+def _never_falls(evidence: Evidence, small: Number, large: Number, metric: Metric) -> bool:
     """Rounding or another reading may make a count fall. It must not do so in any of our runs."""
-    smaller, larger = judge.runs_of(small), judge.runs_of(large)
+    smaller, larger = evidence.runs_of(small), evidence.runs_of(large)
     if not smaller or not larger:
         return False
     before, after = smaller.rounding_range(metric), larger.rounding_range(metric)
@@ -110,12 +113,12 @@ def _never_falls(judge: Judge, small: Number, large: Number, metric: Metric) -> 
     # The ranges of a chaotic run may lie apart by chance, but seldom by more than they are wide.
     if after[0] - before[1] < (before[1] - before[0]) + (after[1] - after[0]):
         return False
-    read_before = judge.under_readings(replace(small, metric=metric), smaller)
-    read_after = judge.under_readings(replace(large, metric=metric), larger)
+    read_before = evidence.under_readings(replace(small, metric=metric), smaller)
+    read_after = evidence.under_readings(replace(large, metric=metric), larger)
     return all((total or 0) <= (read_after.get(name) or math.inf) for name, total in read_before.items())
 
 
-def _counts_text(judge: Judge, number: Number) -> str:
-    evaluations = judge.printed(number, EVALUATIONS)
+def _counts_text(evidence: Evidence, number: Number) -> str:
+    evaluations = evidence.printed(number, EVALUATIONS)
     cost = "" if evaluations is None else f" and {evaluations:.15g} evaluations"
     return f"{number.text} iterations{cost} at n = {number.n}"

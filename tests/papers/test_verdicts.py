@@ -70,6 +70,19 @@ def test_each_cell_of_a_users_table_gets_its_verdict():
     assert "iterations 999 ->" in cli("reproduce", "paper.yaml", "--check", code=1).stdout
 
 
+def test_few_evaluations_are_not_impossible_if_a_reading_needs_as_few():
+    write("t.csv", "function,SM iterations,SM evaluations\nQUARTC,1,4")
+    config = (
+        "protocol: papers\nmethods: SM\nfunctions: QUARTC\ndimensions: 10\nrounding: 0\npublished: t.csv\n"
+    )
+    for readings, verdict in (
+        ("", "impossible as stated"),
+        ("readings: {a: {function: QUARTC, start: 1}}", "unexplained"),
+    ):
+        cli("reproduce", write("p.yaml", config + readings), "--rounding", "0")
+        assert reproductions_in(Path("results"), "p.yaml")[0].checks[1].verdict == verdict
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
