@@ -70,7 +70,7 @@ def _falling_counts(evidence: Evidence) -> Iterator[Contradiction]:
             if (
                 metric
                 and _has_same_path(evidence, small, large)
-                and _never_falls(evidence, small, large, metric)
+                and _cannot_fall_so(evidence, small, large, metric)
             ):
                 printed = f"{_counts_text(evidence, small)}, but {_counts_text(evidence, large)}"
                 yield Contradiction(method, function, printed, _SAME_PATH)
@@ -102,8 +102,8 @@ def _has_same_path(evidence: Evidence, small: Number, large: Number) -> bool:
     return len(pairs) > 1 and all(abs(f - g) <= _SAME_F * abs(pairs[0][0]) for f, g in pairs)
 
 
-def _never_falls(evidence: Evidence, small: Number, large: Number, metric: Metric) -> bool:
-    """Rounding or another reading may make a count fall. It must not do so in any of our runs."""
+def _cannot_fall_so(evidence: Evidence, small: Number, large: Number, metric: Metric) -> bool:
+    """Rounding or another reading may make a count fall. Neither must explain the printed fall."""
     smaller, larger = evidence.runs_of(small), evidence.runs_of(large)
     if not smaller or not larger:
         return False
@@ -115,7 +115,12 @@ def _never_falls(evidence: Evidence, small: Number, large: Number, metric: Metri
         return False
     read_before = evidence.under_readings(replace(small, metric=metric), smaller)
     read_after = evidence.under_readings(replace(large, metric=metric), larger)
-    return all((total or 0) <= (read_after.get(name) or math.inf) for name, total in read_before.items())
+    kept = ((read_after.get(name) or math.inf) / total for name, total in read_before.items() if total)
+    least_kept = min(kept, default=1)
+    # A slight fall under a reading explains only a fall as slight, give or take the widths of the ranges.
+    leeway = (before[0] / max(before[1], 1)) * (after[0] / max(after[1], 1))
+    printed_before, printed_after = (evidence.printed(number, metric) or 0 for number in (small, large))
+    return least_kept >= 1 or printed_after < leeway * least_kept * printed_before
 
 
 def _counts_text(evidence: Evidence, number: Number) -> str:

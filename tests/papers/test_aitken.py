@@ -75,6 +75,14 @@ def test_the_measured_verdicts_are_those_that_the_intervals_prove():
     assert [check.verdict for check in proved] == ["impossible as stated"] * 29
 
 
+def test_a_fall_of_a_thousandth_under_a_reading_does_not_excuse_a_printed_fall_of_a_seventh():
+    (aitken,) = reproductions_in(shipped.REFERENCE, "aitken-2009")
+    assert [(found.method, found.function) for found in aitken.contradictions] == [
+        ("SD-AITKEN", "Generalized Dixon"),
+        ("SD", "Extended White & Holst"),
+    ]
+
+
 def test_the_intervals_follow_the_run_and_do_not_rule_out_its_own_count():
     config = {"methods": "SD", "functions": "Generalized Dixon", "stop": {"norm": "inf", "gtol": 1e-5}}
     run = optbench.solve(config | {"protocol": "strict", "dimensions": 2}, "SD", "Generalized Dixon")

@@ -7,7 +7,7 @@ import pytest
 
 import optbench
 from optbench.engine.metrics import ITERATIONS
-from optbench.papers.contradictions import _never_falls
+from optbench.papers.contradictions import _cannot_fall_so
 from optbench.papers.distance import Distance
 from optbench.papers.published import Number
 from optbench.papers.reproduction import reproductions_in
@@ -197,9 +197,9 @@ def test_a_count_may_fall_if_the_search_is_not_stated_or_a_reading_lets_it():
     ("ranges", "is_sure"),
     [([(9, 9), (9, 9)], True), ([(80, 82), (90, 93)], True), ([(80, 90), (91, 120)], False)],
 )
-def test_ranges_that_barely_lie_apart_do_not_show_that_a_count_never_falls(ranges, is_sure):
+def test_ranges_that_barely_lie_apart_do_not_show_that_a_count_cannot_fall(ranges, is_sure):
     judge = Mock()
     judge.runs_of().rounding_range.side_effect = ranges
     judge.under_readings.return_value = {}
     number = Number("Blocks", 10, "SM", ITERATIONS, 90, "90")
-    assert _never_falls(judge, number, number, ITERATIONS) == is_sure
+    assert _cannot_fall_so(judge, number, number, ITERATIONS) == is_sure
