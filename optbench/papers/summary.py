@@ -57,7 +57,7 @@ def _counts_answer(checks: Sequence[Check], contradictions: int) -> str:
     if unsolved := sum(runs.solved == 0 for runs in exact_runs if runs):
         text += f" Behind {unsolved} of the exact ones, no run reached a minimum."
     if contradictions:
-        text += f" The table contradicts itself in {counted(contradictions, 'place')}."
+        text += f" The table contradicts itself in at least {counted(contradictions, 'place')}."
     return text
 
 

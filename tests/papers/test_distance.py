@@ -138,7 +138,7 @@ def test_a_table_is_checked_against_itself():
     assert found("GD,Blocks,10,80,500", "GD,Blocks,40,80,500", "GD,Chain,10,80,80") == []
     assert found("GD,Chain,10,80,79", "SD,Blocks,10,80,900", "SD,Blocks,40,80,800", "SD,Chain,10,80,1") == []
     assert found("GD,Chain,10,80,78") == [("GD", "Chain")]
-    assert "contradicts itself in 1 place" in " ".join(cli("reproduce", "paper.yaml").stdout.split())
+    assert "contradicts itself in at least 1 place" in " ".join(cli("reproduce", "paper.yaml").stdout.split())
 
 
 def accusations(*rows, **options):
