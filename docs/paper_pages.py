@@ -88,6 +88,7 @@ Each picture is a paper's own table. The colour of a count is our [verdict](verd
 | not comparable | One side has no number, for example because of the time limit. |
 | as inferred | The runs have details that we fitted to the published numbers. A variant is *weak* if the evidence for it is. |
 | holds | Our figure is within 10% of the one that the paper claims. |
+| partly holds | The same method wins as in the paper, but by another margin. |
 | as the papers count | Every run counts, even one that ended in overflow. |
 
 ## The reference runs

@@ -19,18 +19,17 @@ from optbench.output.tables.summaries import PAPERS_WAY, SOLVED_ONLY
 TOLERANCE = 0.10
 FURTHEST_FACTOR = 2
 HOLDS = "holds"
-SAME_WINNER = "same winner, other margin"
+PARTLY_HOLDS = "partly holds"
 FAILS = "does not hold"
 NO_DATA = "nothing to compare"
 NOT_JUDGED = "not judged"
 HOLLOW = ", counting failed runs"
-JUDGEMENTS = (HOLDS, HOLDS + HOLLOW, SAME_WINNER, SAME_WINNER + HOLLOW, FAILS, NO_DATA)
+JUDGEMENTS = (HOLDS, HOLDS + HOLLOW, PARTLY_HOLDS, PARTLY_HOLDS + HOLLOW, FAILS, NO_DATA)
 CLAIM_NOTE = (
-    f"A claim holds if our figure is within {TOLERANCE:.0%} of the "
-    "stated one. Another margin is one within a "
-    f"factor of {FURTHEST_FACTOR} of the stated one. Claims about CPU time "
-    f"or t_e depend on the hardware and are not judged. "
-    f"Our {scores.CPU_TIE_NOTE} In the papers, times tie if their whole seconds are equal."
+    f"A claim holds if our figure is within {TOLERANCE:.0%} of the stated one. It partly holds if the same "
+    f"method wins, by a margin within a factor of {FURTHEST_FACTOR} of the stated one. Claims about CPU time "
+    f"or t_e depend on the hardware and are not judged. Our {scores.CPU_TIE_NOTE} In the papers, times tie "
+    "if their whole seconds are equal."
 )
 
 
@@ -42,7 +41,7 @@ class Measure:
 
     @property
     def judgement(self) -> str:
-        is_hollow = self.verdict in (HOLDS, SAME_WINNER) and self.counted and not self.counted.is_solved
+        is_hollow = self.verdict in (HOLDS, PARTLY_HOLDS) and self.counted and not self.counted.is_solved
         return self.verdict + HOLLOW if is_hollow else self.verdict
 
     def __str__(self) -> str:
@@ -78,7 +77,7 @@ def verdict(ours: float, stated: float | None, is_ahead: bool, even: float = 0) 
         return FAILS
     if stated is not None and not 1 / FURTHEST_FACTOR <= (ours - even) / (stated - even) <= FURTHEST_FACTOR:
         return FAILS
-    return HOLDS if stated is None or abs(ours - stated) <= TOLERANCE * stated else SAME_WINNER
+    return HOLDS if stated is None or abs(ours - stated) <= TOLERANCE * stated else PARTLY_HOLDS
 
 
 def runs_of(rows: Iterable[Row], *methods: str) -> Tally:

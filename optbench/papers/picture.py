@@ -33,8 +33,8 @@ _COLOURS: dict[str, str] = {
     Verdict.NOT_COMPARABLE: _GREY,
     claims.HOLDS: _GREEN,
     claims.HOLDS + claims.HOLLOW: _YELLOW,
-    claims.SAME_WINNER: _BLUE,
-    claims.SAME_WINNER + claims.HOLLOW: _VIOLET,
+    claims.PARTLY_HOLDS: _BLUE,
+    claims.PARTLY_HOLDS + claims.HOLLOW: _VIOLET,
     claims.FAILS: _RED,
     claims.NO_DATA: _GREY,
 }

@@ -186,10 +186,17 @@ def test_the_shipped_experiments_compile(name, width):
 
 def test_times_from_two_processors_are_not_profiled():
     runs = optbench.load(shipped.REFERENCE / "tadss-as-inferred")
-    found = plates(
-        Experiment.open(runs.attrs["folder"]), Comparison(runs), [ITERATIONS, CPU], Look.of(None, None)
-    )
-    assert [plate.name for plate in found] == ["performance-iterations"]
+    experiment = Experiment.open(runs.attrs["folder"])
+
+    def names(frame):
+        return [
+            plate.name
+            for plate in plates(experiment, Comparison(frame), [ITERATIONS, CPU], Look.of(None, None))
+        ]
+
+    assert names(runs) == ["performance-iterations", "performance-cpu-seconds"]
+    runs.loc[runs["method"] == "SM", "cpu"] = "another processor"
+    assert names(runs) == ["performance-iterations"]
 
 
 def test_a_users_method_is_not_cited_as_a_built_in_one():

@@ -26,7 +26,7 @@ from tests.support import ROOT, cli, copy_reference, frame_of, lines_of, save_li
     ("ours", "stated", "verdict"),
     [
         (1400, 1502, "holds"),
-        (800, 1502, "same winner, other margin"),
+        (800, 1502, "partly holds"),
         (1.03, 1502, "does not hold"),
         (9, 1.34, "does not hold"),
         (1.03, 1.1, "does not hold"),
@@ -44,7 +44,7 @@ def test_a_claim_that_rests_on_overflow_holds_one_way_only():
         "holds, counting failed runs",
         "does not hold",
     )
-    assert (ratio.as_papers_count.verdict, ratio.solved_only.verdict) == (claims.SAME_WINNER, claims.NO_DATA)
+    assert (ratio.as_papers_count.verdict, ratio.solved_only.verdict) == (claims.PARTLY_HOLDS, claims.NO_DATA)
 
 
 def test_the_shipped_verdicts():
