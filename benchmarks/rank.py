@@ -2,11 +2,12 @@
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 from tabulate import tabulate
 
 import optbench
-from benchmarks.commands import _seconds
+from benchmarks.waits import cpu_seconds
 from docs.examples import blocks_of
 from optbench.common import shipped
 from optbench.results.experiment import Experiment
@@ -21,14 +22,16 @@ def measure() -> None:
     """Both start with a cold cache of kernels."""
     plugin = next(block for block in blocks_of(TUTORIAL) if block.file)
     rows = []
-    for options in ([], ["--force"]):
+    for command in (["rank", plugin.file], ["rank", plugin.file, "--force"]):
         with TemporaryDirectory() as folder:
             Path(folder, plugin.file).write_text(plugin.content, "utf-8")
-            rows.append(
-                [" ".join(["rank", *options]), _seconds(folder, "rank", plugin.file, *options, cache="cache")]
+            started = perf_counter()
+            cpu = cpu_seconds(
+                folder, ["-m", "optbench", *command], NUMBA_CACHE_DIR=str(Path(folder, "cache"))
             )
-    print(tabulate(rows, ["command", "seconds"], "pipe", floatfmt=".0f"))
-    print(f"\nratio: {rows[0][1] / rows[1][1]:.3f}")
+            rows.append([" ".join(command), perf_counter() - started, cpu])
+    print(tabulate(rows, ["command", "seconds", "CPU s"], "pipe", floatfmt=".0f"))
+    print(f"\nratio: {rows[0][1] / rows[1][1]:.3f}, and in CPU time {rows[0][2] / rows[1][2]:.3f}")
 
 
 def ship() -> None:

@@ -30,7 +30,7 @@ for name in ("runs", "traces"):
 """
 
 
-def _cpu_seconds(folder: str, arguments: Sequence[str], **environment: str) -> float:
+def cpu_seconds(folder: str, arguments: Sequence[str], **environment: str) -> float:
     """Runs Python with these arguments. The time includes that of its workers."""
     before = os.times()
     subprocess.run(
@@ -46,13 +46,13 @@ def _cpu_seconds(folder: str, arguments: Sequence[str], **environment: str) -> f
 
 def _in_turns(folder: str, command: Sequence[str], yardstick: Sequence[str]) -> list[float]:
     """Gives the median time of each, and the median of their ratios."""
-    turns = [(_cpu_seconds(folder, command), _cpu_seconds(folder, yardstick)) for _ in range(_TURNS)]
+    turns = [(cpu_seconds(folder, command), cpu_seconds(folder, yardstick)) for _ in range(_TURNS)]
     return [*map(median, zip(*turns, strict=True)), median(own / other for own, other in turns)]
 
 
 def _run(folder: str, config: dict[str, Any]) -> None:
     Path(folder, "study.yaml").write_text(yaml.safe_dump(config))
-    _cpu_seconds(folder, [*_OPTBENCH, "run", "study.yaml"])
+    cpu_seconds(folder, [*_OPTBENCH, "run", "study.yaml"])
 
 
 def _show(rows: list[list[Any]], *more_headers: str) -> None:
@@ -88,8 +88,8 @@ def measure_import() -> None:
         lines.append(f"M{method},P{problem},{n},{k % 997},{k % 1999},{k % 991 / 1000}")
     with TemporaryDirectory() as folder:
         Path(folder, "runs.csv").write_text("\n".join(lines))
-        importing = _cpu_seconds(folder, [*_OPTBENCH, "import", "runs.csv"])
-        copying = _cpu_seconds(folder, ["-c", _COPY_ROWS])
+        importing = cpu_seconds(folder, [*_OPTBENCH, "import", "runs.csv"])
+        copying = cpu_seconds(folder, ["-c", _COPY_ROWS])
         table = _in_turns(folder, [*_OPTBENCH, "table"], ["-c", _READ_RUNS])
     _show([["import", importing, copying, importing / copying], ["table", *table]])
 
@@ -135,5 +135,5 @@ def measure_compiling() -> None:
     """Table 1 with an empty compile cache, beside a second run."""
     with TemporaryDirectory() as folder:
         run = [*_OPTBENCH, "run", "tadss-vs-adss", "--force", "-j", "1"]
-        first, second = (_cpu_seconds(folder, run, NUMBA_CACHE_DIR="cache") for _ in range(2))
+        first, second = (cpu_seconds(folder, run, NUMBA_CACHE_DIR="cache") for _ in range(2))
     _show([["Table 1", first, second, first / second]])
