@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from optbench.analysis.comparison import Comparison
 from optbench.analysis.conditions import warnings
 from optbench.analysis.notes import Kind, Note
 from optbench.common.prose import Text
@@ -38,9 +37,9 @@ def whole(reproduction: Reproduction) -> list[Block]:
 
 
 def _conditions(reproduction: Reproduction) -> list[Note]:
-    names = [e.manifest.name for e in reproduction.experiments if not e.manifest.is_companion]
+    has_several = len(reproduction.as_stated) > 1
     return [
-        replace(note, text=Text(f"{name}: " if len(names) > 1 else "", note.text))
-        for name in names
-        for note in warnings(Comparison(reproduction.runs[name]))
+        replace(note, text=Text(f"{manifest.name}: " if has_several else "", note.text))
+        for manifest, comparison in reproduction.as_stated
+        for note in warnings(comparison)
     ]

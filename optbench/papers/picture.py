@@ -16,14 +16,12 @@ from optbench.papers.reproduction import Reproduction
 from optbench.papers.summary import MARKS, JudgedCell
 from optbench.papers.verdicts import Verdict
 
-_GREEN, _BLUE, _VIOLET, _RED, _YELLOW, _GREY = (
-    "#8fd6a9",
-    "#c3e3f7",
-    "#dcd0f2",
-    "#f2937f",
-    "#fceab4",
-    "#e4e7eb",
-)
+_GREEN = "#8fd6a9"
+_BLUE = "#c3e3f7"
+_VIOLET = "#dcd0f2"
+_RED = "#f2937f"
+_YELLOW = "#fceab4"
+_GREY = "#e4e7eb"
 _COLOURS: dict[str, str] = {
     Verdict.EXACT: _GREEN,
     Verdict.ROUNDING: _BLUE,

@@ -41,6 +41,12 @@ class Reproduction:
         return {experiment.manifest.name: as_frame(experiment) for experiment in self.experiments}
 
     @cached_property
+    def as_stated(self) -> list[tuple[Manifest, Comparison]]:
+        """Leaves out the experiments as inferred."""
+        manifests = (experiment.manifest for experiment in self.experiments)
+        return [(one, Comparison(self.runs[one.name])) for one in manifests if not one.is_companion]
+
+    @cached_property
     def findings(self) -> Findings:
         return self.paper.examine(self.runs)
 

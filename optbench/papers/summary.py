@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from optbench.analysis.comparison import Comparison
 from optbench.analysis.conditions import fitted_text
 from optbench.analysis.notes import Kind, Note
 from optbench.analysis.tally import Tally
@@ -160,10 +159,9 @@ def _claims_tally(judged: Sequence[claims.Claim]) -> Table:
 
 
 def endings_table(reproduction: Reproduction) -> Table:
-    """It has the experiments as stated."""
     rows = []
-    for manifest in (e.manifest for e in reproduction.experiments if not e.manifest.is_companion):
-        for method, tally in Comparison(reproduction.runs[manifest.name]).overall.items():
+    for manifest, comparison in reproduction.as_stated:
+        for method, tally in comparison.overall.items():
             endings = (tally.solved, tally.unsolved[Status.DIVERGED], tally.unsolved[Status.TIME_LIMIT])
             rows.append(
                 [
