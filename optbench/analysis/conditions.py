@@ -256,10 +256,10 @@ def _unequal_work(comparison: Comparison) -> Iterator[Note]:
     if heavy := mostly_gradients(comparison) if not comparison.is_fixed_budget else []:
         text = say("NF understates the work of <methods>: NG is over twice as large.", methods=labels(heavy))
         yield Note(Kind.MANY_GRADIENTS, text, "The metric `cost` counts both.")
-    if often := {m: tally for m, tally in _fallen_back(comparison).items() if _falls_back_often(tally)}:
+    shares = {method: _fallback_share(tally) for method, tally in _fallen_back(comparison).items()}
+    if often := [label(method) + f" {share:.0%}" for method, share in shares.items() if share >= LARGE_SHARE]:
         text = say(
-            "Many steps went along $-g$, as the direction did not descend: <counts>.",
-            counts=_fallback_counts(often),
+            "Many steps fell back to $-g$, on average over the runs: <shares>.", shares=joined("; ", often)
         )
         yield Note(Kind.MANY_FALLBACKS, text, is_warning=True)
 
@@ -282,16 +282,18 @@ def _fallen_back(comparison: Comparison) -> Row:
     return {method: tally for method, tally in comparison.overall.items() if tally.at_least(FALLBACKS)}
 
 
-def _falls_back_often(tally: Tally) -> bool:
+def _fallback_share(tally: Tally) -> float:
     """Each run has the same weight, so that one long run neither hides the others nor speaks for them."""
     steps = zip(tally.values(FALLBACKS), tally.values(ITERATIONS), strict=True)
     shares = [fallbacks / max(total, 1) for fallbacks, total in steps if not math.isnan(fallbacks + total)]
-    return bool(shares) and fmean(shares) >= LARGE_SHARE
+    return fmean(shares) if shares else 0
 
 
 def _fallbacks(comparison: Comparison) -> Iterator[Note]:
     """The methods that fell back often have a warning instead."""
-    seldom = {m: tally for m, tally in _fallen_back(comparison).items() if not _falls_back_often(tally)}
+    seldom = {
+        m: tally for m, tally in _fallen_back(comparison).items() if _fallback_share(tally) < LARGE_SHARE
+    }
     if len(seldom) > MOST_LISTED:
         most = max(seldom, key=lambda method: seldom[method].at_least(FALLBACKS))
         text = say(

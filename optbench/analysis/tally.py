@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from optbench.common.prose import counted, joined, listed, say
 from optbench.engine.metrics import FINAL_F, Metric
 from optbench.engine.status import CUT_BY_TIME, STATUS_WORDS, Ending, Status
-from optbench.results.reruns import under_rounding
+from optbench.results.record import under_rounding
 
 SAME_F = 1e-3  # times 1 + |f|; Andrei compares costs only where f agrees
 
@@ -52,6 +52,7 @@ class Tally:
         self.runs = runs
         self.variants = variants
         self._parts = parts
+        self._has_means: bool = bool(variants) or any(part._has_means for part in parts)
         self._values: dict[str, list[float]] = {}
         self._totals: dict[str, tuple[Metric, float | None]] = {}
         if parts:
@@ -139,11 +140,9 @@ class Tally:
         runs = enumerate(zip(self.runs, self.values(FINAL_F), strict=True))
         return {position: f for position, (run, f) in runs if not math.isnan(f) and run.solved}
 
-    @cached_property
+    @property
     def _weights(self) -> list[float]:
-        if self._parts:
-            return list(chain.from_iterable(part._weights for part in self._parts))
-        return [run.weight for run in self.runs]
+        return [run.weight for run in self.runs] if self._has_means else [1] * len(self.runs)
 
     def at_least(self, metric: Metric) -> float:
         """Gives what the runs had used when they ended or were cut: a lower bound of the total."""

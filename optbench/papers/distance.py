@@ -8,8 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from optbench.results.approach import FARTHEST_POWER, Approach
-from optbench.results.record import Record
-from optbench.results.reruns import under_rounding
+from optbench.results.record import Record, under_rounding
 from optbench.study.study import ORDINARY
 
 _LEAST_POWER = 2  # a count is impossible only at two orders of magnitude or more

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from optbench.analysis.comparison import Comparison
 from optbench.analysis.tally import Tally
@@ -79,9 +80,14 @@ class Evidence:
             and (self.printed(number, EVALUATIONS) or 0) <= at_the_ends
         ):
             return False
+        return number.method in self._always_evaluating
+
+    @cached_property
+    def _always_evaluating(self) -> set[str]:
         least = 1 if self.study.rules.protocol.counts_points else 2  # else each iterate is counted unasked
-        counted = [r for r in self.records if r["method"] == number.method and r["iterations"]]
-        return bool(counted) and all(r["evaluations"] >= least * r["iterations"] for r in counted)
+        counted = [record for record in self.records if record["iterations"]]
+        sparing = {r["method"] for r in counted if (r["evaluations"] or 0) < least * r["iterations"]}
+        return {record["method"] for record in counted} - sparing
 
     def under_readings(self, number: Number, runs: Tally) -> dict[str, float | None]:
         """Our number under each reading that applies to the method and has been run."""

@@ -10,6 +10,7 @@ from optbench.analysis.notes import Kind, Note
 from optbench.analysis.tally import Tally
 from optbench.common.prose import counted, listed
 from optbench.engine.status import Status
+from optbench.output.tables.cells import solved_cell
 from optbench.output.tables.model import Cell, Column, Table, count_cell, legends
 from optbench.output.tables.summaries import PAPERS_WAY, SOLVED_ONLY
 from optbench.papers import claims
@@ -102,7 +103,7 @@ def _marked(check: Check | None) -> Cell:
 
 
 def _solved(runs: Tally | None) -> Cell:
-    return Cell(f"{runs.solved}/{len(runs.runs)}", runs.solved) if runs else Cell("-")
+    return solved_cell(runs) if runs else Cell("-")
 
 
 def marked_claims(judged: Sequence[claims.Claim]) -> Table:

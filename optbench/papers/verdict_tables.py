@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from optbench.analysis.conditions import fitted_text
 from optbench.engine.metrics import Metric
-from optbench.output.tables.cells import total_cell
+from optbench.output.tables.cells import solved_cell, total_cell
 from optbench.output.tables.model import Cell, Column, Table, count_cell, legends, text_table
 from optbench.papers.verdicts import INFERRED_NOTE, VERDICT_NOTE, Check, Judge, Verdict
 from optbench.study.study import Inference, Study
@@ -89,7 +89,7 @@ def _verdict_table(title: str, rows: _Rows) -> Table:
         if has_distance:
             distance = max(check.distance for check in by_metric.values())
             cells.append(Cell(f"over {distance:,}", distance) if distance else Cell("-"))
-        body.append([*cells, Cell(f"{runs.solved}/{len(runs.runs)}", runs.solved) if runs else Cell("n/a")])
+        body.append([*cells, solved_cell(runs) if runs else Cell("n/a")])
     return Table("verdicts", title, [*columns, Column("solved")], body, legends(VERDICT_NOTE), key_columns)
 
 

@@ -20,8 +20,7 @@ from optbench.engine.verdict import F_ROUNDING
 from optbench.results.experiment import Experiment
 from optbench.results.frame_facts import FrameFacts
 from optbench.results.manifest import Manifest
-from optbench.results.record import COUNTS, REALS, Record
-from optbench.results.reruns import under_rounding
+from optbench.results.record import COUNTS, REALS, Record, under_rounding
 from optbench.results.setup import Setup
 from optbench.results.stored_study import Origin, StoredFunction, StoredMethod
 from optbench.study.labels import OWN_SEARCH, search_text

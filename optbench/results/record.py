@@ -2,9 +2,10 @@
 
 import json
 import math
+from collections.abc import Collection
 from typing import Any
 
-from optbench.engine.status import Ending, Status
+from optbench.engine.status import ARITHMETIC, NOISE, Ending, Status
 from testfuncs.known import NAMES
 
 Record = dict[str, Any]
@@ -44,6 +45,12 @@ def strict(value: Any) -> Any:
 
 def encode(record: Record) -> bytes:
     return _ENCODER.encode(record).encode() + b"\n"
+
+
+def under_rounding(names: Collection[str]) -> list[str]:
+    """Those of one kind: real arithmetic supersedes the noise under which a formula may have been stored."""
+    real = [name for name in names if name.startswith(ARITHMETIC)]
+    return real or [name for name in names if name.startswith(NOISE)]
 
 
 def _is_count(value: Any) -> bool:

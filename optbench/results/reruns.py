@@ -1,9 +1,9 @@
 """A run done again under other rounding or another reading. Its record keeps only how each ended."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from optbench.engine.status import ARITHMETIC, CUT_BY_TIME, NOISE, Status
+from optbench.engine.status import CUT_BY_TIME, Status
 from optbench.results.approach import Approach
 from optbench.results.record import COUNTS, Record
 from optbench.study.study import ORDINARY, Rerun
@@ -36,12 +36,6 @@ def has_rerun(record: Record, name: str, rerun: Rerun) -> bool:
     if not ending or ending[0] == Status.ERROR:
         return False
     return bool(ending[0] != Status.TIME_LIMIT or ending[-1] >= rerun.rules.time_limit)
-
-
-def under_rounding(names: Collection[str]) -> list[str]:
-    """Those of one kind: real arithmetic supersedes the noise under which a formula may have been stored."""
-    real = [name for name in names if name.startswith(ARITHMETIC)]
-    return real or [name for name in names if name.startswith(NOISE)]
 
 
 def with_reruns_of(record: Record, other: Record | None) -> Record:

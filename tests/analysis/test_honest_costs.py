@@ -72,3 +72,8 @@ def test_a_fair_study_says_loudly_that_t_e_cut_something():
     note = the_note(notes_of("results/s"), Kind.CUT_BY_TIME, "2 runs")
     assert note.is_warning and shows(done.stdout, note)
     assert not shows(done.stderr, note)  # a terminal would have it twice
+
+
+def test_the_warning_of_fallbacks_gives_the_share_that_raised_it():
+    runs = frame_of(("A", "F", 1, OK, 2), ("A", "G", 1, OK, 20)).assign(fallbacks=[1, 0])
+    the_note(notes_of(runs), Kind.MANY_FALLBACKS, "A 25%")

@@ -6,7 +6,6 @@ and do nothing under a Matplotlib that lacks the functions which they replace.
 
 from collections.abc import Collection, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
-from functools import partial
 from typing import Any
 
 # These tables help to choose glyphs and to place them. A page says itself which glyph stands where.
@@ -28,8 +27,16 @@ def without_typesetting_tables() -> Iterator[None]:
     """Cutting those tables down to the glyphs of a figure takes longer than drawing it."""
     from fontTools import subset
 
-    dropped = [*subset.Options().drop_tables, *_FOR_TYPESETTING]
-    with _replaced(subset, "Options", partial(subset.Options, drop_tables=dropped)):
+    load_font = subset.load_font
+
+    def load_without_them(*arguments: Any, **options: Any) -> Any:
+        font = load_font(*arguments, **options)
+        for table in _FOR_TYPESETTING:
+            if table in font:
+                del font[table]
+        return font
+
+    with _replaced(subset, "load_font", load_without_them):
         yield
 
 

@@ -47,6 +47,10 @@ def total_cell(tally: Tally, metric: Metric, best: bool = False) -> Cell:
     return Cell(total_text(tally, total, metric), total, tally.footnote, best)
 
 
+def solved_cell(tally: Tally) -> Cell:
+    return Cell(f"{tally.solved}/{len(tally.runs)}", tally.solved)
+
+
 def metric_cells(row: Row, metrics: Sequence[Metric], comparison: Comparison) -> list[Cell]:
     """Gives a cell for each method under the first metric, then under the second, and so on."""
     cells = []

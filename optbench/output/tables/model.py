@@ -8,6 +8,7 @@ only those that are needed to read it. The answer and the conditions are blocks 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import groupby
 from string import ascii_lowercase
 from typing import Literal
@@ -184,6 +185,7 @@ def legends(*texts: str) -> list[Note]:
     return [Note(Kind.LEGEND, text) for text in texts if text]
 
 
+@lru_cache(typed=True)  # a large table has the same few counts in every row
 def count_cell(count: int) -> Cell:
     return Cell(str(count), count)
 
