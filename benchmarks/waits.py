@@ -14,7 +14,7 @@ import yaml
 from tabulate import tabulate
 
 _OPTBENCH = ("-m", "optbench")
-_TURNS = 3
+_TURNS = 7
 _METHODS = ["SM", "MSM", "BB", "ABBmin", "CG-HZ", "L-BFGS", "AGD", "GD"]
 _PICTURE = Path(__file__).parents[1] / "configs" / "data" / "camera.png"
 _COPY_ROWS = """

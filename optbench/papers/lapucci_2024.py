@@ -32,14 +32,15 @@ PAPER = Paper(
     (
         "The figures are those of CG_DESCENT in the logs that the authors published with their code. They "
         "ran it on CUTEst's Fortran problems, so they are independent of optbench's formulas and its counts.",
-        "Each run, and each of its variations of rounding, has a budget of 200,000 evaluations.",
+        "Each run, and each of its variations of rounding, has a budget of 200,000 evaluations. The "
+        "variations change the arithmetic of the function, and not that of CG_DESCENT.",
         "FLETCBV2 and MOREBV start at a solution. The logs count the value of f there; optbench does not, "
         "since nothing reads it.",
-        "NCB20 reaches the paper's minimum in twice its iterations. That is sensitivity to rounding: twelve "
-        "variations of the arithmetic take 1468 to 8713, and a second build in the authors' logs takes 5397.",
+        "NCB20's counts lie below our range, and vary widely in the authors' logs too: a second build there "
+        "takes six times the iterations.",
         "BROYDN7D, FLETBV3M, NONCVXU2 and SSCOSINE have many local minima: in those logs, too, runs end at "
-        "different values. JIMACK ends 8e-6 lower than in the logs, for a reason that was not found. The "
-        "other values that differ are all within 2e-5 of a minimum of 0.",
+        "different values. JIMACK ends 8e-6 lower than in the logs, in a fifth of the iterations, for a "
+        "reason that was not found. The other values that differ are all within 2e-5 of a minimum of 0.",
         "The paper's own method is not run. Nor are its two SciPy solvers, which stopped by other tests.",
         "CG_DESCENT is outside code, so its counts may differ with its build and the machine.",
     ),
