@@ -41,6 +41,18 @@ def test_files_that_are_saved_together_have_the_layout_and_fonts_of_single_ones(
     assert len(own) == 2 and shared == own
 
 
+def test_pictures_that_are_saved_together_shrink_to_the_page_and_keep_their_place():
+    figure = Figure(figsize=(3, 1))
+    pictures = [skimage.data.camera(), skimage.data.astronaut()[:256], skimage.data.camera()[:8, :12]]
+    for k, pixels in enumerate(pictures):
+        figure.add_axes((k / 3, 0, 1 / 3, 1)).imshow(pixels)
+    images.save_as_pdf_and_eps(figure, Path(), "both")
+    shown = [axes.images[0] for axes in figure.axes]
+    assert [picture.get_array().shape for picture in shown] == [(300, 300), (150, 300, 3), (8, 12)]
+    assert [picture.get_extent()[1] for picture in shown] == [511.5, 511.5, 11.5]
+    assert Path("both.eps").read_bytes().count(b"/FlateDecode") == 3
+
+
 def test_pictures_are_packed_and_fonts_stay_truetype(ours_and_plain):
     ours, plain = ours_and_plain
     assert len(ours) < len(plain) / 3 and ours.isascii()

@@ -1,6 +1,7 @@
 """Turns a finished figure into a PDF, EPS, SVG or PNG file."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from typing import Any
 
 import matplotlib
 import matplotlib.figure
+import numpy as np
+from PIL import Image
 
 from optbench.common.errors import InputError
 from optbench.common.garbage import collection_paused
@@ -17,9 +20,10 @@ from optbench.output.figures import eps, fonts
 from optbench.study.table_request import IMAGE_FORMATS
 
 _POINTS_PER_INCH = 72
+_DOTS_PER_INCH = 300
 
 
-def image(figure: matplotlib.figure.Figure, format: str, dots_per_inch: int = 300) -> bytes:
+def image(figure: matplotlib.figure.Figure, format: str, dots_per_inch: int = _DOTS_PER_INCH) -> bytes:
     """Gives the content of a file in that format."""
     if format == "eps":
         with fonts.without_typesetting_tables(), fonts.stated_bounds():
@@ -59,9 +63,21 @@ def _fix_layout(figure: matplotlib.figure.Figure) -> None:
         figure.set_layout_engine(None)
 
 
+def _shrink_pictures(figure: matplotlib.figure.Figure) -> None:
+    """Brings each picture down to the resolution of the page, once. Matplotlib would do so for each file."""
+    for axes in figure.axes:
+        for picture in axes.images:
+            axes.apply_aspect()
+            width, height = picture.get_window_extent().size * _DOTS_PER_INCH / figure.dpi
+            pixels = Image.fromarray(np.asarray(picture.get_array()))
+            pixels.thumbnail((math.ceil(abs(width)), math.ceil(abs(height))), Image.Resampling.HAMMING, None)
+            picture.set(data=np.asarray(pixels), interpolation="none")
+
+
 def save_as_pdf_and_eps(figure: matplotlib.figure.Figure, folder: Path, name: str) -> None:
-    """The two share their layout and their fonts. The figure keeps that layout."""
+    """The two share their layout, pictures and fonts. The figure keeps that layout and those pictures."""
     _fix_layout(figure)
+    _shrink_pictures(figure)
     with fonts.shared_subsets():
         for format in ("pdf", "eps"):
             save(figure, folder / f"{name}.{format}")
