@@ -9,7 +9,7 @@ of its own only if it stores something new, or if the next one corrects its runs
 | format-2                            | 1.2 (9660d65)                                       |
 | format-3                            | 1.3 (7563526)                                       |
 | format-3-with-timings               | 1.4 (c014302)                                       |
-| format-4                            | 1.5                                                 |
+| format-4                            | 1.5 (3dcd164)                                       |
 | corrected-wolfe-search-and-verdicts | 1.0 (2bfc8a7)                                       |
 | corrected-fair-protocol             | 1.1 (b3c6071) for `study`, 1.2 (9660d65) for `fair` |
 """
