@@ -52,7 +52,6 @@ class Tally:
         self.runs = runs
         self.variants = variants
         self._parts = parts
-        self._has_means: bool = bool(variants) or any(part._has_means for part in parts)
         self._values: dict[str, list[float]] = {}
         self._totals: dict[str, tuple[Metric, float | None]] = {}
         if parts:
@@ -140,9 +139,11 @@ class Tally:
         runs = enumerate(zip(self.runs, self.values(FINAL_F), strict=True))
         return {position: f for position, (run, f) in runs if not math.isnan(f) and run.solved}
 
-    @property
+    @cached_property
     def _weights(self) -> list[float]:
-        return [run.weight for run in self.runs] if self._has_means else [1] * len(self.runs)
+        if self._parts:
+            return list(chain.from_iterable(part._weights for part in self._parts))
+        return [run.weight for run in self.runs]
 
     def at_least(self, metric: Metric) -> float:
         """Gives what the runs had used when they ended or were cut: a lower bound of the total."""

@@ -1,6 +1,5 @@
 """Commands that draw."""
 
-import gc
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from optbench.cli import options
 from optbench.cli.commands import ResultsCommand
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note
+from optbench.common.garbage import stop_collecting
 from optbench.common.ignored import warn_if_given
 from optbench.study.table_request import IMAGE_FORMATS, PLOT_KINDS, PROFILE_KINDS
 
@@ -169,7 +169,7 @@ def plot(
 )
 def report(results: Path | None, paper: str | None, output: Path | None) -> None:
     """Write a self-contained HTML report."""
-    gc.disable()  # most objects are kept to the end
+    stop_collecting()
     from optbench.analysis.selection import experiment_meant
     from optbench.html_report.page import experiment_page, papers_page, write_page
     from optbench.papers.reproduction import reproductions_in

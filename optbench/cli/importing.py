@@ -1,6 +1,5 @@
 """The import command."""
 
-import gc
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import click
 from optbench.cli import options
 from optbench.cli.options import EXAMPLES, PATH
 from optbench.cli.output import note, show
-from optbench.common.garbage import skip_collection_at_exit
+from optbench.common.garbage import stop_collecting
 from optbench.common.prose import counted
 
 
@@ -116,8 +115,7 @@ def import_runs(
     FILES are CSV, xlsx, xls, ods, .mat, JSON, LaTeX, Markdown or aligned text, with a row per run or columns
     for each method. F, NaN, - or >t_e marks a failure. The runs show as imported and unverified.
     """
-    gc.disable()  # most objects are kept to the end
-    skip_collection_at_exit()
+    stop_collecting()
     from optbench.importing.merge import add_to, read_for
     from optbench.importing.options import DECIMAL_MARKS, ImportOptions
     from optbench.output.tables.files import write_tables

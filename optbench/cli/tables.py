@@ -1,6 +1,5 @@
 """Commands that write tables."""
 
-import gc
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from optbench.cli.commands import ResultsCommand
 from optbench.cli.options import EXAMPLES
 from optbench.cli.output import note, show
 from optbench.cli.terminal import has_colour, terminal_width
+from optbench.common.garbage import stop_collecting
 from optbench.study.table_request import FAILURES, FORMATS, LAYOUTS, STARTS, TableRequest
 
 _BY_ENDING = {
@@ -96,7 +96,7 @@ def table(
 
     What you do not choose is as in the config's `tables`.
     """
-    gc.disable()  # most objects are kept to the end
+    stop_collecting()
     from optbench.analysis.selection import experiment_meant
     from optbench.output.tables.formats import content
     from optbench.output.tables.order import Order, output_for

@@ -17,6 +17,12 @@ def collection_paused() -> Iterator[None]:
             gc.enable()
 
 
+def stop_collecting() -> None:
+    """For a command that keeps most of its objects to the end."""
+    gc.disable()
+    skip_collection_at_exit()
+
+
 def skip_collection_at_exit() -> None:
     """Only for a command that runs no code of the user's, which might count on it to close a file."""
     atexit.register(gc.freeze)
