@@ -68,9 +68,12 @@ def _shrink_pictures(figure: matplotlib.figure.Figure) -> None:
     for axes in figure.axes:
         for picture in axes.images:
             axes.apply_aspect()
-            width, height = picture.get_window_extent().size * _DOTS_PER_INCH / figure.dpi
+            box = picture.get_window_extent()
+            width, height = (
+                math.ceil(abs(side) * _DOTS_PER_INCH / figure.dpi) for side in (box.width, box.height)
+            )
             pixels = Image.fromarray(np.asarray(picture.get_array()))
-            pixels.thumbnail((math.ceil(abs(width)), math.ceil(abs(height))), Image.Resampling.HAMMING, None)
+            pixels.thumbnail((width, height), Image.Resampling.HAMMING, reducing_gap=None)
             picture.set(data=np.asarray(pixels), interpolation="none")
 
 
