@@ -50,7 +50,7 @@ def test_pictures_that_are_saved_together_shrink_to_the_page_and_keep_their_plac
     shown = [axes.images[0] for axes in figure.axes]
     assert [picture.get_array().shape for picture in shown] == [(300, 300), (150, 300, 3), (8, 12)]
     assert [picture.get_extent()[1] for picture in shown] == [511.5, 511.5, 11.5]
-    assert Path("both.eps").read_bytes().count(b"/FlateDecode") == 3
+    assert re.findall(rb"/Columns (\d+)", Path("both.eps").read_bytes()) == [b"300"] * 3
 
 
 def test_pictures_are_packed_and_fonts_stay_truetype(ours_and_plain):

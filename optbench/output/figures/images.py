@@ -73,8 +73,9 @@ def _shrink_pictures(figure: matplotlib.figure.Figure) -> None:
                 math.ceil(abs(side) * _DOTS_PER_INCH / figure.dpi) for side in (box.width, box.height)
             )
             pixels = Image.fromarray(np.asarray(picture.get_array()))
-            pixels.thumbnail((width, height), Image.Resampling.HAMMING, reducing_gap=None)
-            picture.set(data=np.asarray(pixels), interpolation="none")
+            if pixels.width > width:  # Matplotlib must enlarge a small one, or a viewer would blur it
+                shrunk = pixels.resize((width, height), Image.Resampling.HAMMING)
+                picture.set(data=np.asarray(shrunk), interpolation="none")
 
 
 def save_as_pdf_and_eps(figure: matplotlib.figure.Figure, folder: Path, name: str) -> None:
