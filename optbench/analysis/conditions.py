@@ -256,11 +256,9 @@ def _unequal_work(comparison: Comparison) -> Iterator[Note]:
     if heavy := mostly_gradients(comparison) if not comparison.is_fixed_budget else []:
         text = say("NF understates the work of <methods>: NG is over twice as large.", methods=labels(heavy))
         yield Note(Kind.MANY_GRADIENTS, text, "The metric `cost` counts both.")
-    shares = {method: _fallback_share(tally) for method, tally in _fallen_back(comparison).items()}
-    if often := [label(method) + f" {share:.0%}" for method, share in shares.items() if share >= LARGE_SHARE]:
-        text = say(
-            "Many steps fell back to $-g$, on average over the runs: <shares>.", shares=joined("; ", often)
-        )
+    if often := _often_fallen_back(comparison):
+        shares = joined("; ", (label(method) + f" {share:.0%}" for method, share in often.items()))
+        text = say("Many steps fell back to $-g$, on average over the runs: <shares>.", shares=shares)
         yield Note(Kind.MANY_FALLBACKS, text, is_warning=True)
 
 
@@ -289,11 +287,17 @@ def _fallback_share(tally: Tally) -> float:
     return fmean(shares) if shares else 0
 
 
+@once
+def _often_fallen_back(comparison: Comparison) -> dict[str, float]:
+    """Gives the share of each method for which it is large."""
+    shares = {method: _fallback_share(tally) for method, tally in _fallen_back(comparison).items()}
+    return {method: share for method, share in shares.items() if share >= LARGE_SHARE}
+
+
 def _fallbacks(comparison: Comparison) -> Iterator[Note]:
     """The methods that fell back often have a warning instead."""
-    seldom = {
-        m: tally for m, tally in _fallen_back(comparison).items() if _fallback_share(tally) < LARGE_SHARE
-    }
+    often = _often_fallen_back(comparison)
+    seldom = {method: tally for method, tally in _fallen_back(comparison).items() if method not in often}
     if len(seldom) > MOST_LISTED:
         most = max(seldom, key=lambda method: seldom[method].at_least(FALLBACKS))
         text = say(
